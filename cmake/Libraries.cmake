@@ -1,0 +1,20 @@
+# Each library comes from a Debian package that packages.txt lists.
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+find_package(Boost 1.81 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(simdjson CONFIG REQUIRED)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+find_library(CSV_LIBRARY csv REQUIRED)
+
+# The programs' allocator. It would hide overflows from the sanitizers, so their builds go without.
+add_library(roost_allocator INTERFACE)
+if(NOT ROOST_SANITIZE)
+  find_package(mimalloc CONFIG REQUIRED)
+  target_link_libraries(roost_allocator INTERFACE
+    -Wl,--push-state,--no-as-needed mimalloc -Wl,--pop-state)
+endif()

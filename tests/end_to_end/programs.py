@@ -1,0 +1,90 @@
+"""Starts and stops the real programs."""
+
+import os
+import re
+import signal
+import subprocess
+import threading
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("ROOST_BIN", ROOT / "build/release/bin")).resolve()
+PATIENCE = 60  # Seconds after which something counts as hung. No test waits this long to pass.
+
+
+def environment(**extra):
+    """The caller's environment, without the settings that would redirect Roost."""
+    kept = {k: v for k, v in os.environ.items() if not k.startswith(("ROOST_", "ROOSTD_"))}
+    return kept | extra
+
+
+class Server:
+    """A roostd on a free loopback port, with `directory` as its working directory."""
+
+    def __init__(self, directory, *flags, listen="127.0.0.1:0", wait=True):
+        self.address = None
+        self._lines = []
+        self._ended = False
+        self._changed = threading.Condition()
+        self.process = subprocess.Popen(
+            [BIN / "roostd", "--listen", listen, *map(str, flags)],
+            cwd=directory, env=environment(), stderr=subprocess.PIPE, text=True)
+        self._reader = threading.Thread(target=self._read_log, daemon=True)
+        self._reader.start()
+        if wait:
+            try:
+                self.address = self.wait_for_log(r"listening on (\S+)").group(1)
+            except AssertionError:
+                self.kill()
+                raise
+
+    def _read_log(self):
+        with self.process.stderr as lines:
+            for line in lines:
+                with self._changed:
+                    self._lines.append(line)
+                    self._changed.notify_all()
+        with self._changed:
+            self._ended = True
+            self._changed.notify_all()
+
+    @property
+    def log(self):
+        return "".join(self._lines)
+
+    def wait_for_log(self, pattern):
+        with self._changed:
+            self._changed.wait_for(lambda: self._ended or re.search(pattern, self.log), PATIENCE)
+        match = re.search(pattern, self.log)
+        assert match, f"roostd never logged {pattern!r}:\n{self.log}"
+        return match
+
+    def wait(self):
+        """Waits for the process to end, and returns its exit code."""
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+            self._reader.join()
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        return self.wait()
+
+    def kill(self):
+        return self.stop(signal.SIGKILL)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if self.process.returncode is None:
+            assert self.stop() == 0, self.log
+
+
+def run(program, *arguments, stdin=b"", env=None, cwd=None):
+    """Runs a program to its end. Its output stays bytes."""
+    words = [a if isinstance(a, bytes) else str(a) for a in arguments]
+    return subprocess.run(
+        [BIN / program, *words], input=stdin, capture_output=True, timeout=PATIENCE,
+        env=environment(**(env or {})), cwd=cwd, check=False)
