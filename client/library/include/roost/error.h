@@ -1,0 +1,54 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace roost {
+
+// What a failed call leaves the caller knowing.
+enum class ErrorKind {
+  kUnreachable,  // No connection could be made. Nothing was sent.
+  kRefused,      // The request was turned down, for a Reason.
+  kNoAnswer,     // Time ran out or the connection broke. A write may or may not have happened.
+};
+
+// Why a request was refused: the catalogue of roost/v1/error.proto, which describes each.
+enum class Reason {
+  kUnknown = 0,  // Not a refusal, or one for a reason that is newer than this library.
+  kInvalidRequest = 1,
+  kInvalidName = 2,
+  kKeyTooLarge = 3,
+  kValueTooLarge = 4,
+  kTooManyOperations = 5,
+  kUnsuitableOptions = 6,
+  kNameNotFound = 7,
+  kNameTaken = 8,
+  kNotAnInteger = 9,
+  kIntegerOverflow = 10,
+  kStalePageToken = 11,
+  kDuplicateKey = 12,
+  kReplyTooLarge = 13,
+  kOutOfMemory = 14,
+  kTooManyDictionaries = 15,
+  kShuttingDown = 16,
+};
+
+// The catalogue's stable name, such as "ERROR_REASON_KEY_TOO_LARGE".
+std::string_view to_string(Reason reason);
+
+// What every failed call throws. Programs match on kind() and reason(); what() is for people.
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorKind kind, Reason reason, const std::string& message)
+      : std::runtime_error(message), kind_(kind), reason_(reason) {}
+
+  ErrorKind kind() const { return kind_; }
+  Reason reason() const { return reason_; }
+
+ private:
+  ErrorKind kind_;
+  Reason reason_;
+};
+
+}  // namespace roost

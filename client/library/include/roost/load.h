@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include <roost/catalog.h>
+#include <roost/dictionary.h>
+
+namespace roost {
+
+// What a load does when it meets a key for the second time.
+enum class OnDuplicate {
+  kError = 1,  // Fail, unless the value is the same.
+  kFirst,      // Keep the first value.
+  kLast,       // Keep the last value.
+};
+
+// A missing dictionary is created, atomically. An existing one is swapped atomically with
+// `replace`. Otherwise the entries are merged into it, and readers may see some before others.
+struct LoadOptions {
+  DictionaryOptions dictionary{};
+  bool replace = false;
+  OnDuplicate on_duplicate = OnDuplicate::kError;
+};
+
+struct LoadEntryOptions {
+  std::optional<Time> expires_at{};
+  std::uint64_t line = 0;  // The line that error messages name. 0 means the entry's position.
+};
+
+struct LoadResult {
+  std::uint64_t loaded = 0;      // Distinct keys.
+  std::uint64_t duplicates = 0;  // Entries that repeated an earlier key of this load.
+  bool created = false;          // Whether the dictionary was missing.
+  Summary summary;               // The dictionary afterwards.
+};
+
+// Streams any number of entries to the server, which keeps them out of sight until commit().
+// Made by Client::load, whose timeout bounds each add and the commit, not the whole load.
+//
+// Not thread-safe. Destroying it uncommitted cancels the load, and nothing changes.
+class Load {
+ public:
+  Load(Load&&) noexcept;
+  Load& operator=(Load&&) noexcept;
+  ~Load();
+
+  // Entries travel in chunks, so the refusal of one is thrown by a later add, or by commit.
+  void add(std::string_view key, std::string_view value, const LoadEntryOptions& options = {});
+
+  // Publishes everything added. Afterwards, add and commit throw std::logic_error.
+  LoadResult commit();
+
+ private:
+  friend class Client;
+  struct State;
+  explicit Load(std::unique_ptr<State> state);
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace roost
