@@ -1,0 +1,204 @@
+#include <roost/client.h>
+
+#include <utility>
+
+#include "client/library/connection.h"
+#include "client/library/messages.h"
+#include "client/library/methods.h"
+#include "client/library/state.h"
+#include "roost/v1/admin.pb.h"
+
+namespace roost {
+namespace {
+
+namespace method = detail::method;
+using detail::checked_name;
+
+template <typename Response>
+Response ask(detail::Connection& connection, const char* path, const detail::Message& request,
+             const CallOptions& call) {
+  Response response;
+  connection.start(path, request, connection.deadline(call)).finish(response);
+  return response;
+}
+
+template <typename Request>
+Request request_for(std::string_view dictionary, std::string_view key) {
+  Request request;
+  request.set_dictionary(checked_name(dictionary));
+  request.set_key(std::string(key));
+  return request;
+}
+
+}  // namespace
+
+Client::Client(const ClientOptions& options)
+    : connection_(std::make_unique<detail::Connection>(options)) {}
+
+Client::Client(Client&&) noexcept = default;
+Client& Client::operator=(Client&&) noexcept = default;
+Client::~Client() = default;
+
+ServerInfo Client::info(const CallOptions& call) {
+  const auto reply = ask<v1::InfoResponse>(*connection_, method::kInfo, v1::InfoRequest(), call);
+  return {.version = reply.version(),
+          .uptime = std::chrono::milliseconds(reply.uptime_ms()),
+          .threads = reply.threads(),
+          .dictionaries = reply.dictionaries(),
+          .memory_bytes = reply.memory_bytes()};
+}
+
+bool Client::create(std::string_view name, const CreateOptions& options, const CallOptions& call) {
+  v1::CreateRequest request;
+  request.set_name(checked_name(name));
+  *request.mutable_options() = detail::to_message(options.dictionary);
+  request.set_if_missing(options.if_missing);
+  return ask<v1::CreateResponse>(*connection_, method::kCreate, request, call).created();
+}
+
+void Client::drop(std::string_view name, const CallOptions& call) {
+  v1::DropRequest request;
+  request.set_name(checked_name(name));
+  ask<v1::DropResponse>(*connection_, method::kDrop, request, call);
+}
+
+void Client::rename(std::string_view name, std::string_view new_name, const CallOptions& call) {
+  v1::RenameRequest request;
+  request.set_name(checked_name(name));
+  request.set_new_name(checked_name(new_name));
+  ask<v1::RenameResponse>(*connection_, method::kRename, request, call);
+}
+
+Page<Summary> Client::list(const ListOptions& options, const CallOptions& call) {
+  v1::ListRequest request;
+  request.set_page_size(options.page_size);
+  request.set_page_token(options.page_token);
+  const auto reply = ask<v1::ListResponse>(*connection_, method::kList, request, call);
+  Page<Summary> page{.next_page_token = reply.next_page_token()};
+  for (const v1::Summary& summary : reply.summaries()) {
+    page.items.push_back(detail::from_message(summary));
+  }
+  return page;
+}
+
+Summary Client::summary(std::string_view name, const CallOptions& call) {
+  v1::StatsRequest request;
+  request.set_name(checked_name(name));
+  request.set_summary_only(true);
+  const auto reply = ask<v1::StatsResponse>(*connection_, method::kStats, request, call);
+  return detail::from_message(reply.summary());
+}
+
+Stats Client::stats(std::string_view name, const CallOptions& call) {
+  v1::StatsRequest request;
+  request.set_name(checked_name(name));
+  const auto reply = ask<v1::StatsResponse>(*connection_, method::kStats, request, call);
+  Stats stats{.summary = detail::from_message(reply.summary())};
+  if (reply.has_hash()) stats.hash = detail::from_message(reply.hash());
+  return stats;
+}
+
+std::optional<Value> Client::get(std::string_view dictionary, std::string_view key,
+                                 const CallOptions& call) {
+  const auto request = request_for<v1::GetRequest>(dictionary, key);
+  auto reply = ask<v1::GetResponse>(*connection_, method::kGet, request, call);
+  if (!reply.found()) return std::nullopt;
+  return Value{.bytes = std::move(*reply.mutable_value()),
+               .expires_at = detail::expires_at(reply),
+               .ttl = detail::ttl(reply)};
+}
+
+WriteResult Client::put(std::string_view dictionary, std::string_view key, std::string_view value,
+                        const PutOptions& options, const CallOptions& call) {
+  auto request = request_for<v1::PutRequest>(dictionary, key);
+  request.set_value(std::string(value));
+  detail::set_condition(request, options.condition);
+  detail::set_expiry(request, options.expiry);
+  const auto reply = ask<v1::PutResponse>(*connection_, method::kPut, request, call);
+  return {.applied = reply.applied(), .found = reply.found()};
+}
+
+WriteResult Client::erase(std::string_view dictionary, std::string_view key,
+                          const EraseOptions& options, const CallOptions& call) {
+  auto request = request_for<v1::DeleteRequest>(dictionary, key);
+  if (options.if_value) request.set_if_value(std::string(*options.if_value));
+  const auto reply = ask<v1::DeleteResponse>(*connection_, method::kDelete, request, call);
+  return {.applied = reply.applied(), .found = reply.found()};
+}
+
+std::int64_t Client::increment(std::string_view dictionary, std::string_view key,
+                               std::int64_t delta, const CallOptions& call) {
+  auto request = request_for<v1::IncrementRequest>(dictionary, key);
+  request.set_delta(delta);
+  return ask<v1::IncrementResponse>(*connection_, method::kIncrement, request, call).number();
+}
+
+bool Client::expire(std::string_view dictionary, std::string_view key, const Expiry& expiry,
+                    const CallOptions& call) {
+  auto request = request_for<v1::ExpireRequest>(dictionary, key);
+  detail::set_expiry(request, expiry);
+  return ask<v1::ExpireResponse>(*connection_, method::kExpire, request, call).found();
+}
+
+Page<Entry> Client::scan(std::string_view dictionary, const ScanOptions& options,
+                         const CallOptions& call) {
+  v1::ScanRequest request;
+  request.set_dictionary(checked_name(dictionary));
+  request.set_prefix(options.prefix);
+  request.set_keys_only(options.keys_only);
+  request.set_page_size(options.page_size);
+  request.set_page_token(options.page_token);
+  auto reply = ask<v1::ScanResponse>(*connection_, method::kScan, request, call);
+  Page<Entry> page{.next_page_token = reply.next_page_token()};
+  for (v1::Entry& entry : *reply.mutable_entries()) {
+    page.items.push_back({.key = std::move(*entry.mutable_key()),
+                          .value = std::move(*entry.mutable_value()),
+                          .expires_at = detail::expires_at(entry)});
+  }
+  return page;
+}
+
+void Client::run(const Batch& batch, Outcomes& outcomes, const CallOptions& call) {
+  const detail::Deadline deadline = connection_->deadline(call);
+  const v1::BatchRequest& request = batch.state_->request;
+  auto& list = outcomes.state_->list;
+  v1::BatchResponse reply;
+  reply.mutable_outcomes()->Swap(&list);
+  connection_->start(method::kBatch, request, deadline).finish(reply);
+  reply.mutable_outcomes()->Swap(&list);
+  try {
+    while (reply.truncated() && outcomes.size() < batch.size()) {
+      v1::BatchRequest rest = request;
+      rest.mutable_operations()->DeleteSubrange(0, list.size());
+      connection_->start(method::kBatch, rest, deadline).finish(reply);
+      for (v1::Outcome& outcome : *reply.mutable_outcomes()) list.Add(std::move(outcome));
+    }
+  } catch (const Error& error) {
+    throw detail::partly_run(outcomes.size(), error);
+  }
+  if (outcomes.size() != batch.size()) throw detail::miscounted();
+}
+
+Outcomes Client::run(const Batch& batch, const CallOptions& call) {
+  Outcomes outcomes;
+  run(batch, outcomes, call);
+  return outcomes;
+}
+
+TransactResult Client::transact(const Transaction& transaction, const CallOptions& call) {
+  v1::TransactRequest request;
+  request.set_dictionary(transaction.state_->request.dictionary());
+  *request.mutable_conditions() = transaction.requirements_->conditions;
+  *request.mutable_operations() = transaction.state_->request.operations();
+  auto reply = ask<v1::TransactResponse>(*connection_, method::kTransact, request, call);
+
+  TransactResult result;
+  result.applied = reply.applied();
+  result.outcomes.state_->list.Swap(reply.mutable_outcomes());
+  if (result.applied && result.outcomes.size() != transaction.size()) throw detail::miscounted();
+  if (reply.has_failed_condition()) result.failed_requirement = reply.failed_condition();
+  if (reply.has_failed_operation()) result.failed_operation = reply.failed_operation();
+  return result;
+}
+
+}  // namespace roost

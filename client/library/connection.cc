@@ -1,0 +1,331 @@
+#include "client/library/connection.h"
+
+#include <fmt/core.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/security/credentials.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "client/library/address.h"
+#include "roost/v1/error.pb.h"
+
+namespace roost::detail {
+namespace {
+
+using Channel = std::shared_ptr<grpc::Channel>;
+
+// As good as for ever, and far from overflowing the clock.
+constexpr std::chrono::milliseconds kLongestTimeout = std::chrono::years(50);
+
+// A completion queue that can be destroyed with operations outstanding, once they are cancelled.
+class Queue : public grpc::CompletionQueue {
+ public:
+  ~Queue() override {
+    Shutdown();
+    void* tag = nullptr;
+    bool ok = false;
+    while (Next(&tag, &ok)) {
+    }
+  }
+
+  // gRPC reads sockets only while somebody waits on a queue. This lets it learn that the server
+  // has closed an idle connection, before a request is lost in it. The queue must be unused.
+  void poll_sockets() {
+    void* tag = nullptr;
+    bool ok = false;
+    AsyncNext(&tag, &ok, gpr_inf_past(GPR_CLOCK_MONOTONIC));
+  }
+};
+
+Error no_answer(std::string_view server, std::string_view cause) {
+  return {ErrorKind::kNoAnswer, Reason::kUnknown,
+          fmt::format("no answer from {}: {}", server, cause)};
+}
+
+Error timed_out(std::string_view server, std::chrono::milliseconds timeout) {
+  return no_answer(server, fmt::format("timed out after {} ms", timeout.count()));
+}
+
+// A failure counts as a refusal only if it proves that the request did not run.
+Error to_error(const grpc::Status& status, const grpc::ClientContext& context,
+               std::string_view server) {
+  const auto& trailers = context.GetServerTrailingMetadata();
+  if (const auto trailer = trailers.find("roost-error-reason"); trailer != trailers.end()) {
+    v1::ErrorReason reason = v1::ERROR_REASON_UNSPECIFIED;
+    v1::ErrorReason_Parse(std::string(trailer->second.begin(), trailer->second.end()), &reason);
+    return {ErrorKind::kRefused, static_cast<Reason>(reason), status.error_message()};
+  }
+  switch (status.error_code()) {
+    case grpc::StatusCode::UNIMPLEMENTED:
+      return {ErrorKind::kRefused, Reason::kUnknown,
+              fmt::format("{} does not know this call. Is it an up-to-date roostd?", server)};
+    case grpc::StatusCode::UNAUTHENTICATED:
+    case grpc::StatusCode::PERMISSION_DENIED:
+      return {ErrorKind::kRefused, Reason::kUnknown, status.error_message()};
+    default:
+      return no_answer(server, status.error_message());
+  }
+}
+
+grpc::ByteBuffer encode(const Message& request) {
+  const std::size_t size = request.ByteSizeLong();
+  if (size > kMaxRequestBytes) {
+    throw Error(ErrorKind::kRefused, Reason::kInvalidRequest,
+                fmt::format("the request holds {} bytes, and the limit is 8 MiB. Keep each value "
+                            "within 3 MiB, and split a large batch.",
+                            size));
+  }
+  const grpc::Slice slice(size);
+  request.SerializeWithCachedSizesToArray(const_cast<std::uint8_t*>(slice.begin()));
+  return {&slice, 1};
+}
+
+void decode(const grpc::ByteBuffer& bytes, Message& response, std::string_view server) {
+  grpc::Slice slice;
+  const bool whole = bytes.TrySingleSlice(&slice).ok() || bytes.DumpToSingleSlice(&slice).ok();
+  if (!whole || !response.ParseFromArray(slice.begin(), static_cast<int>(slice.size()))) {
+    throw no_answer(server, "its reply is malformed");
+  }
+}
+
+}  // namespace
+
+Deadline::Deadline(std::chrono::milliseconds limit)
+    : timeout(std::clamp(limit, std::chrono::milliseconds::zero(), kLongestTimeout)),
+      time(std::chrono::system_clock::now() + timeout) {}
+
+struct Call::State {
+  State(std::string server_name, std::chrono::milliseconds limit)
+      : server(std::move(server_name)), timeout(limit) {}
+  ~State() {
+    if (in_flight) context.TryCancel();
+  }
+
+  std::string server;
+  std::chrono::milliseconds timeout;
+  bool in_flight = false;
+  grpc::ClientContext context;
+  grpc::ByteBuffer reply;
+  grpc::Status status;
+  std::unique_ptr<grpc::GenericClientAsyncResponseReader> reader;
+  Queue queue;  // Last, so that it drains while all that gRPC writes to is still there.
+};
+
+Call::Call(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Call::Call(Call&&) noexcept = default;
+Call& Call::operator=(Call&&) noexcept = default;
+Call::~Call() = default;
+
+void Call::finish(Message& response) {
+  State& call = *state_;
+  void* tag = nullptr;
+  bool ok = false;
+  call.queue.Next(&tag, &ok);
+  call.in_flight = false;
+  if (call.status.error_code() == grpc::StatusCode::DEADLINE_EXCEEDED) {
+    throw timed_out(call.server, call.timeout);
+  }
+  if (!call.status.ok()) throw to_error(call.status, call.context, call.server);
+  decode(call.reply, response, call.server);
+}
+
+// A read is always outstanding until one fails. Then the status is asked for, and ends the call.
+class Stream::State {
+ public:
+  State(std::string server, std::chrono::milliseconds timeout)
+      : server_(std::move(server)), timeout_(timeout) {}
+  ~State() { context_.TryCancel(); }
+
+  Queue& queue() { return queue_; }
+
+  void start(const Channel& channel, const std::string& method) {
+    call_ = grpc::GenericStub(channel).PrepareCall(&context_, method, &queue_);
+    writing_ = true;
+    call_->StartCall(&writing_);
+    call_->Read(&incoming_, &incoming_);
+  }
+
+  void write(const Message& request, grpc::WriteOptions options) {
+    const grpc::ByteBuffer bytes = encode(request);
+    wait_until([&] { return !writing_; });
+    if (ended_) throw_failure();
+    writing_ = true;
+    call_->Write(bytes, options, &writing_);
+    wait_until([&] { return !writing_; });
+    if (failure_) throw_failure();
+  }
+
+  void read(Message& response) {
+    wait_until([&] { return !arrived_.empty(); });
+    if (arrived_.empty()) throw_failure();
+    decode(arrived_.front(), response, server_);
+    arrived_.pop_front();
+  }
+
+  void wait_for_end() {
+    wait_until([] { return false; });
+    if (failure_) throw_failure();
+  }
+
+  [[noreturn]] void fail(const Error& error) {
+    cancel(error);
+    arrived_.clear();
+    throw_failure();
+  }
+
+ private:
+  void cancel(const Error& error) {
+    context_.TryCancel();
+    failure_ = error;
+    ended_ = true;
+  }
+
+  // Also returns if the call ends.
+  void wait_until(auto condition) {
+    const Deadline deadline(timeout_);
+    while (!ended_ && !condition()) {
+      void* tag = nullptr;
+      bool ok = false;
+      if (queue_.AsyncNext(&tag, &ok, deadline.time) == Queue::GOT_EVENT) {
+        on_event(tag, ok);
+      } else {
+        cancel(timed_out(server_, timeout_));
+      }
+    }
+  }
+
+  // Each operation's tag is the address of the member that it concerns.
+  void on_event(const void* tag, bool ok) {
+    if (tag == &writing_) {
+      // After a failed write, the writer goes on waiting, for the status that explains it.
+      writing_ = !ok;
+    } else if (tag == &status_) {
+      ended_ = true;
+      if (!status_.ok()) failure_ = to_error(status_, context_, server_);
+    } else if (ok) {
+      arrived_.emplace_back().Swap(&incoming_);
+      call_->Read(&incoming_, &incoming_);
+    } else {
+      call_->Finish(&status_, &status_);
+    }
+  }
+
+  [[noreturn]] void throw_failure() const {
+    throw failure_.value_or(no_answer(server_, "it closed the stream"));
+  }
+
+  std::string server_;
+  std::chrono::milliseconds timeout_;
+  bool writing_ = false;
+  bool ended_ = false;
+  std::optional<Error> failure_;
+  std::deque<grpc::ByteBuffer> arrived_;
+  grpc::ByteBuffer incoming_;
+  grpc::Status status_;
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call_;
+  Queue queue_;  // Last, so that it drains while all that gRPC writes to is still there.
+};
+
+Stream::Stream(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Stream::Stream(Stream&&) noexcept = default;
+Stream& Stream::operator=(Stream&&) noexcept = default;
+Stream::~Stream() = default;
+
+void Stream::write(const Message& request) { state_->write(request, {}); }
+
+void Stream::read(Message& response) { state_->read(response); }
+
+void Stream::finish(const Message& request, Message& response) {
+  state_->write(request, grpc::WriteOptions().set_last_message());
+  state_->wait_for_end();
+  state_->read(response);
+}
+
+void Stream::fail(const Error& error) { state_->fail(error); }
+
+class Connection::State {
+ public:
+  explicit State(ClientOptions options) : options_(std::move(options)) {}
+
+  const ClientOptions& options() const { return options_; }
+
+  // Calls start only on a connected channel. That is how kUnreachable can promise that nothing was
+  // sent: gRPC's own UNAVAILABLE does not say on which side of the sending it arose.
+  Channel connect(Queue& queue, const Deadline& deadline) {
+    queue.poll_sockets();
+    Channel channel = usable_channel();
+    for (auto state = channel->GetState(true); state != GRPC_CHANNEL_READY;
+         state = channel->GetState(true)) {
+      if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) throw unreachable("");
+      if (!channel->WaitForStateChange(state, deadline.time)) {
+        throw unreachable(fmt::format(" within {} ms", deadline.timeout.count()));
+      }
+    }
+    return channel;
+  }
+
+ private:
+  // A channel that has failed sits out a back-off, even if the server is back. So it is replaced.
+  Channel usable_channel() {
+    const std::lock_guard lock(mutex_);
+    if (!channel_ || channel_->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+      channel_ = make_channel();
+    }
+    return channel_;
+  }
+
+  Channel make_channel() const {
+    const Address address = parse_address(options_.server);
+    grpc::ChannelArguments arguments;
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, address.local ? 0 : 1);
+    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+    arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
+    // Otherwise all of a process's channels to one address share a connection.
+    arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    return grpc::CreateCustomChannel(address.target, grpc::InsecureChannelCredentials(), arguments);
+  }
+
+  Error unreachable(std::string_view detail) const {
+    return {ErrorKind::kUnreachable, Reason::kUnknown,
+            fmt::format("cannot reach {}{}. Is roostd running there?", options_.server, detail)};
+  }
+
+  const ClientOptions options_;
+  std::mutex mutex_;
+  Channel channel_;
+};
+
+Connection::Connection(const ClientOptions& options) : state_(std::make_unique<State>(options)) {}
+Connection::~Connection() = default;
+
+Deadline Connection::deadline(const CallOptions& call) const {
+  return Deadline(call.timeout.value_or(state_->options().timeout));
+}
+
+Call Connection::start(const std::string& method, const Message& request,
+                       const Deadline& deadline) {
+  const grpc::ByteBuffer bytes = encode(request);
+  auto call = std::make_unique<Call::State>(state_->options().server, deadline.timeout);
+  grpc::GenericStub stub(state_->connect(call->queue, deadline));
+  call->context.set_deadline(deadline.time);
+  call->reader = stub.PrepareUnaryCall(&call->context, method, bytes, &call->queue);
+  call->reader->StartCall();
+  call->reader->Finish(&call->reply, &call->status, call.get());
+  call->in_flight = true;
+  return Call(std::move(call));
+}
+
+Stream Connection::open(const std::string& method, const Deadline& deadline) {
+  auto stream = std::make_unique<Stream::State>(state_->options().server, deadline.timeout);
+  stream->start(state_->connect(stream->queue(), deadline), method);
+  return Stream(std::move(stream));
+}
+
+}  // namespace roost::detail
