@@ -1,0 +1,85 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "storage/catalog.h"
+#include "storage/load.h"
+#include "storage/routine.h"
+#include "storage/transaction.h"
+
+namespace roost::storage {
+
+struct Settings {
+  std::size_t max_memory = Memory::kUnlimited;
+
+  // The rest is for tests.
+  std::shared_ptr<const Clock> clock = std::make_shared<Clock>();
+  std::function<std::uint64_t()> draw_seed = system_random;
+  bool background = true;  // If false, nothing is reclaimed until tidy() is called.
+};
+
+// The one door to the data. Thread-safe.
+//
+// Each call raises a Fence, whatever its result. The caller shows nobody that result until
+// is_committed() holds for the fence.
+class Database {
+ public:
+  explicit Database(Settings settings = {}, std::unique_ptr<Log> log = std::make_unique<NullLog>());
+
+  // False if the name was taken and `if_missing` allowed that.
+  Result<bool> create(std::string_view name, const Choices& choices, bool if_missing, Fence& fence);
+  Status drop(std::string_view name, Fence& fence);
+  Status rename(std::string_view name, std::string_view new_name, Fence& fence);
+
+  // Up to `limit` dictionaries whose names come after `after`, in order.
+  std::vector<Summary> list(std::string_view after, std::size_t limit, Fence& fence);
+  Result<Stats> stats(std::string_view name, bool with_details, Fence& fence);
+  std::size_t dictionary_count(Fence& fence) const { return catalog_.size(fence); }
+  const Memory& memory() const { return memory_; }
+
+  // Runs operations in order, each on its own. Returns how many ran: fewer than all only if
+  // `allowance` ran out.
+  std::size_t execute(std::span<const Operation> operations, Reply& reply, Allowance allowance,
+                      Fence& fence);
+
+  // Applies all operations or none. Unless they were applied, whatever `reply` was given is void.
+  Result<Verdict> transact(std::span<const Check> checks, std::span<const Operation> operations,
+                           Reply& reply, Allowance allowance, Fence& fence);
+
+  // For a caller that decides its writes as it reads. `fence` must outlive the result.
+  Result<Transaction> begin(std::span<const Claim> claims, Fence& fence);
+
+  // Visits one page, and returns the token of the next, which is empty after the last.
+  Result<std::string> scan(std::string_view name, std::string_view page_token,
+                           const Selection& selection, const EntryVisitor& visit, Fence& fence);
+
+  // The load must end before the database does.
+  Result<std::unique_ptr<Load>> load(LoadTarget target, Fence& fence);
+
+  bool is_committed(const Fence& fence) const { return fence.sequence() <= log_->committed(); }
+  // Calls `then` at once or on another thread. It must be quick.
+  void when_committed(const Fence& fence, std::function<void()> then) {
+    log_->when_committed(fence.sequence(), std::move(then));
+  }
+
+  // One round of the janitor's work: expired keys, garbage, dropped dictionaries, spare pages.
+  void tidy(const std::stop_token& stop = {});
+
+ private:
+  Context context(Fence& fence) { return {*log_, memory_, settings_.clock->now(), fence}; }
+
+  const Settings settings_;
+  Memory memory_;
+  Catalog catalog_;
+  std::unique_ptr<Log> log_;
+  std::optional<Routine> janitor_;
+};
+
+}  // namespace roost::storage

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+namespace roost::storage {
+
+inline constexpr std::size_t kKiB = 1024;
+inline constexpr std::size_t kMiB = 1024 * kKiB;
+
+inline constexpr std::size_t kMaxNameBytes = 128;
+inline constexpr std::size_t kMaxKeyBytes = 64 * kKiB;
+inline constexpr std::size_t kMaxValueBytes = 3 * kMiB;
+
+// Of one batch, one transaction, one piece of a load or one page of a scan.
+inline constexpr std::size_t kMaxOperations = 65'536;
+
+// Keys and values written. Changing a key's expiry writes its value again.
+inline constexpr std::size_t kMaxTransactionBytes = 32 * kMiB;
+
+// Staged loads count too.
+inline constexpr std::size_t kMaxDictionaries = 100'000;
+
+}  // namespace roost::storage

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "storage/error.h"
+#include "storage/limits.h"
+#include "storage/log/change.h"
+#include "storage/log/sequence.h"
+
+namespace roost::storage {
+
+// Puts changes in one order, and says how far they are committed. Thread-safe.
+//
+// Writers append through a Reservation, while they hold the latches of what they change.
+class Log {
+ public:
+  virtual ~Log() = default;
+
+  virtual Sequence committed() const = 0;
+
+  // Calls `then` once `sequence` is committed: at once, or later on the log's own thread.
+  virtual void when_committed(Sequence sequence, std::function<void()> then) = 0;
+
+  // Blocks until `sequence` is committed. For background work, never for a serving thread.
+  void await(Sequence sequence);
+
+ private:
+  friend class Reservation;
+
+  virtual Status reserve(std::size_t bytes) = 0;
+  virtual void release(std::size_t bytes) noexcept = 0;
+  // Queues `change` and returns at once. Uses up `reserved_bytes`.
+  virtual Sequence append(Change change, std::size_t reserved_bytes) noexcept = 0;
+};
+
+// Space in a log, so that a change can be refused before it is applied and never after.
+class Reservation {
+ public:
+  explicit Reservation(Log& log) : log_(log) {}
+  Reservation(const Reservation&) = delete;
+  Reservation& operator=(const Reservation&) = delete;
+  ~Reservation() {
+    if (bytes_ > 0) log_.release(bytes_);
+  }
+
+  // Makes sure that `change` can be appended.
+  Status cover(Change change) {
+    const std::size_t needed = most_bytes(change);
+    return needed <= bytes_ ? Status() : extend(needed);
+  }
+
+  // Appends a change that is covered.
+  Sequence append(Change change) noexcept {
+    const std::size_t needed = most_bytes(change);
+    invariant(needed <= bytes_, "a change is covered before it is appended");
+    bytes_ -= needed;
+    return log_.append(change, needed);
+  }
+
+ private:
+  // What any log may spend on framing a change, and on the numbers of one effect.
+  static constexpr std::size_t kChangeOverhead = 64;
+  static constexpr std::size_t kEffectOverhead = 32;
+
+  static std::size_t most_bytes(Change change) {
+    std::size_t bytes = kChangeOverhead;
+    for (const Effect& effect : change) {
+      bytes += kEffectOverhead + effect.entry.key.size() + effect.entry.value.size();
+    }
+    return bytes;
+  }
+
+  Status extend(std::size_t needed);
+
+  Log& log_;
+  std::size_t bytes_ = 0;
+};
+
+// Bounds what background work leaves waiting in a log. A request needs none: its reply is held.
+class Pace {
+ public:
+  explicit Pace(Log& log) : log_(log) {}
+
+  void count(const Entry& entry) { bytes_ += entry.key.size() + entry.value.size() + 8; }
+
+  // Waits for `fence` if much was counted since the last wait. Hold no latch.
+  void keep(const Fence& fence) {
+    if (bytes_ < 8 * kMiB) return;
+    log_.await(fence.sequence());
+    bytes_ = 0;
+  }
+
+ private:
+  Log& log_;
+  std::size_t bytes_ = 0;
+};
+
+// Keeps nothing, so everything counts as committed at once.
+class NullLog final : public Log {
+ public:
+  Sequence committed() const override { return {}; }
+  void when_committed(Sequence /*sequence*/, std::function<void()> then) override { then(); }
+
+ private:
+  Status reserve(std::size_t /*bytes*/) override { return {}; }
+  void release(std::size_t /*bytes*/) noexcept override {}
+  Sequence append(Change /*change*/, std::size_t /*reserved_bytes*/) noexcept override {
+    return {};
+  }
+};
+
+}  // namespace roost::storage

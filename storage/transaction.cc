@@ -1,0 +1,151 @@
+#include "storage/transaction.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <new>
+#include <vector>
+
+namespace roost::storage {
+
+Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& context,
+                                       std::span<const Claim> claims) {
+  // It goes round again only when a change to the catalog got in between, and so made progress.
+  for (;;) {
+    Members members;
+    std::vector<Latch*> latches;
+    for (const auto& [name, key] : claims) {
+      auto member = members.find(name);
+      if (member == members.end()) {
+        const Result<DictionaryHandle> dictionary = catalog.find(name, context.fence);
+        ROOST_TRY(dictionary);
+        member = members.emplace(name, Member{*dictionary}).first;
+      }
+      Engine& engine = *member->second.dictionary->engine;
+      if (key) {
+        latches.push_back(&engine.latch(*key));
+      } else {
+        std::ranges::copy(engine.latches(), std::back_inserter(latches));
+      }
+    }
+    LatchSet held(std::move(latches));
+    const auto is_retired = [](const auto& member) { return member.second.dictionary->retired; };
+    if (std::ranges::none_of(members, is_retired)) {
+      return Transaction(context, std::move(members), std::move(held));
+    }
+  }
+}
+
+Transaction::Transaction(const Context& context, Members members, LatchSet latches)
+    : context_(context), members_(std::move(members)), latches_(std::move(latches)) {
+  context_.now = latches_.advance(context_.now);
+  context_.fence.raise(latches_.written());
+}
+
+std::optional<Entry> Transaction::find(std::string_view dictionary, std::string_view key) const {
+  const auto member = members_.find(dictionary);
+  invariant(member != members_.end(), "a transaction touches only dictionaries that it claimed");
+  const auto& [handle, writes] = member->second;
+  invariant(latches_.holds(handle->engine->latch(key)), "a transaction touches only claimed keys");
+
+  if (const auto written = writes.find(key); written != writes.end()) {
+    const Write& write = written->second;
+    if (write.kind == Effect::kErase) return std::nullopt;
+    return Entry{written->first, write.value, write.expiry};
+  }
+  const std::optional<Entry> stored = handle->engine->find(key);
+  return stored && !stored->expired(context_.now) ? stored : std::nullopt;
+}
+
+Result<Outcome> Transaction::perform(const Operation& operation) {
+  ROOST_TRY(check_limits(operation));
+  const std::optional<Entry> current = find(operation.dictionary, operation.key);
+  if (operation.action == Action::kGet) return observe(current, context_.now);
+
+  ROOST_TRY(decide(operation, current, context_.now, decision_));
+  if (decision_.verdict != Decision::kLeave) {
+    Member& member = members_.find(operation.dictionary)->second;
+    const Effect effect = decision_.effect(member.dictionary->id);
+    const auto& [key, value, expiry] = effect.entry;
+    written_bytes_ += key.size() + value.size();
+    if (written_bytes_ > kMaxTransactionBytes) {
+      return Error{Reason::kTooManyOperations,
+                   fmt::format("the transaction writes more than {} MiB: split it",
+                               kMaxTransactionBytes / kMiB)};
+    }
+    member.writes.insert_or_assign(std::string(key), Write{effect.kind, std::string(value), expiry});
+    if (decision_.grows) growth_ += 1 + key.size() + value.size();
+  }
+  return decision_.outcome;
+}
+
+Status Transaction::commit() try {
+  std::vector<Effect> change;
+  for (const auto& [name, member] : members_) {
+    for (const auto& [key, write] : member.writes) {
+      change.push_back({write.kind, member.dictionary->id, {key, write.value, write.expiry}});
+    }
+  }
+  if (change.empty()) return {};
+  if (growth_ > 0) ROOST_TRY(context_.memory.admit(growth_));
+
+  std::vector<std::unique_ptr<PreparedWrites>> prepared;
+  Change rest = change;
+  for (const auto& [name, member] : members_) {
+    prepared.push_back(member.dictionary->engine->prepare(rest.first(member.writes.size())));
+    rest = rest.subspan(member.writes.size());
+  }
+  Reservation reservation(context_.log);
+  ROOST_TRY(reservation.cover(change));
+
+  latches_.wrote(reservation.append(change));
+  for (const auto& writes : prepared) writes->apply();
+  context_.fence.raise(latches_.written());
+  return {};
+} catch (const std::bad_alloc&) {
+  return out_of_system_memory();
+}
+
+Result<Verdict> transact(const Catalog& catalog, const Context& context,
+                         std::span<const Check> checks, std::span<const Operation> operations,
+                         Reply& reply, Allowance allowance) try {
+  std::vector<Claim> claims;
+  claims.reserve(checks.size() + operations.size());
+  for (const Check& check : checks) {
+    ROOST_TRY(check_limits({.key = check.key}));
+    claims.push_back({check.dictionary, check.key});
+  }
+  for (const Operation& operation : operations) {
+    ROOST_TRY(check_limits(operation));
+    claims.push_back({operation.dictionary, operation.key});
+  }
+  Result<Transaction> transaction = Transaction::begin(catalog, context, claims);
+  ROOST_TRY(transaction);
+
+  for (std::size_t i = 0; i < checks.size(); ++i) {
+    const auto& [dictionary, key, condition] = checks[i];
+    if (!holds(condition, transaction->find(dictionary, key))) {
+      return Verdict{Verdict::kCheckFailed, i};
+    }
+  }
+  for (std::size_t i = 0; i < operations.size(); ++i) {
+    const Operation& operation = operations[i];
+    if (!holds(operation.condition, transaction->find(operation.dictionary, operation.key))) {
+      return Verdict{Verdict::kOperationFailed, i};
+    }
+    const Result<Outcome> outcome = transaction->perform(operation);
+    ROOST_TRY(outcome);
+    if (!allowance.spend(operation.action == Action::kGet ? outcome->value.size() : 0)) {
+      return Error{Reason::kReplyTooLarge,
+                   "the values that the transaction reads do not fit in one reply of 4 MiB, so "
+                   "nothing was changed: read fewer keys"};
+    }
+    reply.add(operation, *outcome);
+  }
+  ROOST_TRY(transaction->commit());
+  return Verdict{};
+} catch (const std::bad_alloc&) {
+  return out_of_system_memory();
+}
+
+}  // namespace roost::storage
