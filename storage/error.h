@@ -67,11 +67,11 @@ class [[nodiscard]] Result {
 };
 
 // Returns from the calling function if a Status or a Result holds an error.
-#define ROOST_TRY(outcome)                                     \
-  do {                                                         \
+#define ROOST_TRY(outcome)                                    \
+  do {                                                        \
     if (const auto& roost_try = (outcome); !roost_try.ok()) { \
-      return roost_try.error();                                \
-    }                                                          \
+      return roost_try.error();                               \
+    }                                                         \
   } while (false)
 
 // A user's bytes as they may appear in a message: in quotes, shortened, and with everything

@@ -134,7 +134,8 @@ Status Load::add(std::span<const LoadEntry> entries, Fence& fence) try {
 
 Result<LoadReport> Load::commit(Fence& fence) {
   const Context context{log_, memory_, clock_.now(), fence};
-  const Result<bool> created = catalog_.publish(context, staged_->id, target_.name, target_.replace);
+  const Result<bool> created =
+      catalog_.publish(context, staged_->id, target_.name, target_.replace);
   if (created.ok()) {
     report_.created = *created;
     report_.summary = summarize(*staged_, fence);

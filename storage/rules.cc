@@ -39,9 +39,10 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
 Result<std::int64_t> add(const Operation& increment, const std::optional<Entry>& current) {
   const std::optional<std::int64_t> before = current ? parse_integer(current->value) : 0;
   if (!before) {
-    return Error{Reason::kNotAnInteger,
-                 fmt::format("the value of key {} is not a 64-bit decimal integer, such as 42 or -7",
-                             quote(increment.key))};
+    return Error{
+        Reason::kNotAnInteger,
+        fmt::format("the value of key {} is not a 64-bit decimal integer, such as 42 or -7",
+                    quote(increment.key))};
   }
   std::int64_t after = 0;
   if (__builtin_add_overflow(*before, increment.delta, &after)) {

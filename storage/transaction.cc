@@ -73,7 +73,8 @@ Result<Outcome> Transaction::perform(const Operation& operation) {
                    fmt::format("the transaction writes more than {} MiB: split it",
                                kMaxTransactionBytes / kMiB)};
     }
-    member.writes.insert_or_assign(std::string(key), Write{effect.kind, std::string(value), expiry});
+    member.writes.insert_or_assign(std::string(key),
+                                   Write{effect.kind, std::string(value), expiry});
     if (decision_.grows) growth_ += 1 + key.size() + value.size();
   }
   return decision_.outcome;

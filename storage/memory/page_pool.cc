@@ -65,7 +65,8 @@ void PagePool::free(char* run, std::size_t pages) noexcept {
 void PagePool::trim(std::size_t spare_bytes) {
   std::unique_lock lock(mutex_);
   // The last chunks are the last to be used again.
-  for (std::size_t index = chunks_.size(); index-- > 0 && spare_pages_ * kPageBytes > spare_bytes;) {
+  for (std::size_t index = chunks_.size();
+       index-- > 0 && spare_pages_ * kPageBytes > spare_bytes;) {
     if (chunks_[index].spare != Bitmap{}) trim_chunk(index, lock);
   }
 }
@@ -80,7 +81,8 @@ void PagePool::add_chunk() {
   void* const mapping =
       mmap(nullptr, 2 * kChunkBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) throw std::bad_alloc();
-  const std::size_t before = kChunkBytes - (reinterpret_cast<std::uintptr_t>(mapping) % kChunkBytes);
+  const std::size_t before =
+      kChunkBytes - (reinterpret_cast<std::uintptr_t>(mapping) % kChunkBytes);
   char* const base = static_cast<char*>(mapping) + before;
   munmap(mapping, before);
   if (before < kChunkBytes) munmap(base + kChunkBytes, kChunkBytes - before);

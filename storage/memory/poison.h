@@ -8,7 +8,9 @@
 
 namespace roost::storage {
 
-inline void poison(const void* start, std::size_t bytes) { ASAN_POISON_MEMORY_REGION(start, bytes); }
+inline void poison(const void* start, std::size_t bytes) {
+  ASAN_POISON_MEMORY_REGION(start, bytes);
+}
 
 inline void unpoison(const void* start, std::size_t bytes) {
   ASAN_UNPOISON_MEMORY_REGION(start, bytes);

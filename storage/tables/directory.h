@@ -89,7 +89,8 @@ class Directory {
   enum Cause { kUntidy, kNoRoom, kStillNoRoom };
 
   // The bounds of a segment. It passes them only if its keys' hashes are too alike to split.
-  static constexpr std::size_t kMostSlots = T::kFewestSlots * std::bit_floor(5000 / T::kFewestSlots);
+  static constexpr std::size_t kMostSlots =
+      T::kFewestSlots * std::bit_floor(5000 / T::kFewestSlots);
   static constexpr std::size_t kMostPackedBytes = kMiB;
 
   // The smallest table that `records` fill to under three quarters of its limit.

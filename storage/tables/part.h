@@ -39,7 +39,11 @@ template <Table T>
 class HashPlace {
  public:
   HashPlace(const Blueprint& blueprint, TidyAlarm& alarm, Part<T>& part, const HashedKey& key)
-      : blueprint_(blueprint), alarm_(alarm), part_(part), key_(key), slot_(part.directory.find(key)) {}
+      : blueprint_(blueprint),
+        alarm_(alarm),
+        part_(part),
+        key_(key),
+        slot_(part.directory.find(key)) {}
 
   std::optional<Entry> entry() const {
     return slot_ == nullptr ? std::nullopt : std::optional(slot_->record().entry());

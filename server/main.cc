@@ -1,0 +1,61 @@
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <csignal>
+#include <stdexcept>
+
+#include "server/options.h"
+#include "server/rpc/rpc_server.h"
+#include "storage/database.h"
+
+namespace roost::server {
+namespace {
+
+void start_logging(const Options& options) {
+  spdlog::set_default_logger(spdlog::stderr_color_mt("roostd"));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
+  spdlog::set_level(spdlog::level::from_str(options.log_level));
+}
+
+void serve(const Options& options) {
+  // From here on a signal waits until the server is ready to stop in good order.
+  boost::asio::io_context io;
+  boost::asio::signal_set signals(io, SIGINT, SIGTERM);
+
+  const Address address = Address::parse(options.listen);
+  if (!address.is_local() && !options.allow_anonymous) {
+    throw std::runtime_error("anyone who can reach " + address.to_string() +
+                             " could read and write all data. Listen on 127.0.0.1, or accept that "
+                             "with --allow-anonymous");
+  }
+  address.check_available();
+
+  storage::Database database;
+  const RpcServer server(database, address, options.threads);
+  spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
+               options.threads == 1 ? "thread" : "threads", server.address().to_string());
+
+  signals.async_wait([](const boost::system::error_code& /*error*/, int signal) {
+    spdlog::info("stopping on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
+  });
+  io.run();
+}
+
+}  // namespace
+}  // namespace roost::server
+
+int main(int argc, char** argv) try {
+  using roost::server::Options;
+  const std::variant<Options, int> options = roost::server::parse_options(argc, argv);
+  if (const int* exit_code = std::get_if<int>(&options)) return *exit_code;
+  std::signal(SIGPIPE, SIG_IGN);  // Whoever reads the log may leave.
+  roost::server::start_logging(std::get<Options>(options));
+  roost::server::serve(std::get<Options>(options));
+  spdlog::info("stopped");
+  return 0;
+} catch (const std::exception& failure) {
+  spdlog::error("{}", failure.what());
+  return 1;
+}

@@ -1,0 +1,100 @@
+#pragma once
+
+// What a handler is. Handlers know Protobuf and the database, and nothing of gRPC or threads.
+
+#include <google/protobuf/message_lite.h>
+
+#include <chrono>
+#include <memory>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "storage/database.h"
+
+namespace roost::server {
+
+using storage::Error;
+using storage::Reason;
+using storage::Result;
+using storage::Status;
+
+inline constexpr std::size_t kMaxRequestBytes = 8 * storage::kMiB;
+
+// Clients accept 4 MiB. The rest is for a page token and the fields around the items.
+inline storage::Allowance reply_allowance() {
+  return storage::Allowance((4 * storage::kMiB) - (128 * storage::kKiB));
+}
+
+// What all calls share.
+struct Host {
+  storage::Database& database;
+  unsigned threads;
+  std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
+};
+
+// One call, as its handler sees it. Nothing goes out, not even an error, until `fence` is
+// committed.
+class Call {
+ public:
+  explicit Call(const Host& served_by) : host(served_by), database(served_by.database) {}
+  virtual ~Call() = default;
+
+  // Parses the request that has just come.
+  virtual Status read(google::protobuf::MessageLite& request) = 0;
+  virtual std::size_t request_bytes() const = 0;
+  // Copies a reply. At most one for each step of a handler.
+  virtual void reply(const google::protobuf::MessageLite& response) = 0;
+
+  const Host& host;
+  storage::Database& database;
+  storage::Fence fence;
+};
+
+// The handler of a call that streams or takes long. It goes in steps, and each says what comes
+// next. An error ends the call. Steps never overlap, and wait while replies are backed up.
+class Conversation {
+ public:
+  enum class Next { kRead, kResume, kResumeInBackground, kFinish };
+
+  virtual ~Conversation() = default;
+  virtual Result<Next> on_request(Call& call) = 0;
+  virtual Result<Next> resume(Call& call) = 0;
+  // No request will come, though one was asked for.
+  virtual Status on_end() { return Error{Reason::kInvalidRequest, "the call has no request"}; }
+};
+
+using QuickHandler = Status (*)(Call&);
+using ConversationMaker = std::unique_ptr<Conversation> (*)();
+
+struct Route {
+  const char* method;  // Such as "/roost.v1.AdminService/Info".
+  std::variant<QuickHandler, ConversationMaker> handler;
+};
+
+template <class Request, class Response>
+Status answer(Status (*function)(Call&, const Request&, Response&), Call& call) {
+  Request request;
+  Response response;
+  ROOST_TRY(call.read(request));
+  ROOST_TRY(function(call, request, response));
+  call.reply(response);
+  return {};
+}
+
+// Routes a unary call to `Status function(Call&, const Request&, Response&)`, which never waits.
+template <auto function>
+Route quick(const char* method) {
+  return {method, +[](Call& call) { return answer(function, call); }};
+}
+
+template <std::derived_from<Conversation> T>
+Route conversation(const char* method) {
+  return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<T>(); }};
+}
+
+std::vector<Route> admin_routes();
+std::vector<Route> catalog_routes();
+std::vector<Route> dictionary_routes();
+
+}  // namespace roost::server

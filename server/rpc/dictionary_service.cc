@@ -1,0 +1,149 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "server/rpc/operations.h"
+#include "server/rpc/pipeline.h"
+
+namespace roost::server {
+namespace {
+
+using storage::Action;
+using storage::Operation;
+using storage::Outcome;
+
+// Runs one operation, and shows its outcome to `use` while its value is still valid.
+template <class Use>
+Status run(Call& call, const Operation& operation, Use use) {
+  struct Single final : storage::Reply {
+    explicit Single(Use& user) : use(user) {}
+    void add(const Operation& /*operation*/, const Outcome& outcome) override { use(outcome); }
+    void refuse(const Operation& /*operation*/, const Error& error) override { status = error; }
+    Use& use;
+    Status status;
+  } reply(use);
+  call.database.execute({&operation, 1}, reply, storage::Allowance(), call.fence);
+  return reply.status;
+}
+
+Status get(Call& call, const v1::GetRequest& request, v1::GetResponse& response) {
+  return run(call, {Action::kGet, request.dictionary(), request.key()},
+             [&](const Outcome& outcome) {
+               response.set_found(outcome.found);
+               describe_value(outcome, response);
+             });
+}
+
+Status put(Call& call, const v1::PutRequest& request, v1::PutResponse& response) {
+  const Operation operation{Action::kPut,    request.dictionary(),  request.key(),
+                            request.value(), condition_of(request), expiry_of(request)};
+  return run(call, operation, [&](const Outcome& outcome) {
+    response.set_applied(outcome.applied);
+    response.set_found(outcome.found);
+  });
+}
+
+Status erase(Call& call, const v1::DeleteRequest& request, v1::DeleteResponse& response) {
+  Operation operation{Action::kDelete, request.dictionary(), request.key()};
+  if (request.has_if_value())
+    operation.condition = {storage::Condition::kValue, request.if_value()};
+  return run(call, operation, [&](const Outcome& outcome) {
+    response.set_applied(outcome.applied);
+    response.set_found(outcome.found);
+  });
+}
+
+Status increment(Call& call, const v1::IncrementRequest& request, v1::IncrementResponse& response) {
+  Operation operation{Action::kIncrement, request.dictionary(), request.key()};
+  if (request.has_delta()) operation.delta = request.delta();
+  return run(call, operation, [&](const Outcome& outcome) { response.set_number(outcome.number); });
+}
+
+Status expire(Call& call, const v1::ExpireRequest& request, v1::ExpireResponse& response) {
+  Operation operation{Action::kExpire, request.dictionary(), request.key()};
+  operation.expiry = expiry_of(request);
+  return run(call, operation, [&](const Outcome& outcome) { response.set_found(outcome.found); });
+}
+
+Status batch(Call& call, const v1::BatchRequest& request, v1::BatchResponse& response) {
+  std::vector<Operation> operations;
+  ROOST_TRY(translate(request.operations(), request.dictionary(), operations));
+  OutcomeWriter writer(*response.mutable_outcomes());
+  const std::size_t ran = call.database.execute(operations, writer, reply_allowance(), call.fence);
+  response.set_truncated(ran < operations.size());
+  return {};
+}
+
+Result<std::vector<storage::Check>> checks_of(const v1::TransactRequest& request) {
+  ROOST_TRY(storage::check_operation_count(static_cast<std::size_t>(request.conditions_size())));
+  std::vector<storage::Check> checks;
+  for (const v1::Condition& message : request.conditions()) {
+    const storage::Condition condition = condition_of(message);
+    if (condition.kind == storage::Condition::kAlways) {
+      return Error{Reason::kInvalidRequest,
+                   fmt::format("condition {} (counting from 0) tests nothing: set if_absent, "
+                               "if_present or if_value",
+                               checks.size())};
+    }
+    checks.push_back({message.dictionary().empty() ? request.dictionary() : message.dictionary(),
+                      message.key(), condition});
+  }
+  return checks;
+}
+
+Status transact(Call& call, const v1::TransactRequest& request, v1::TransactResponse& response) {
+  const auto checks = checks_of(request);
+  ROOST_TRY(checks);
+  std::vector<Operation> operations;
+  ROOST_TRY(translate(request.operations(), request.dictionary(), operations));
+  OutcomeWriter writer(*response.mutable_outcomes());
+  const Result<storage::Verdict> verdict =
+      call.database.transact(*checks, operations, writer, reply_allowance(), call.fence);
+  ROOST_TRY(verdict);
+
+  const auto index = static_cast<std::uint32_t>(verdict->index);
+  response.set_applied(verdict->kind == storage::Verdict::kApplied);
+  if (verdict->kind == storage::Verdict::kCheckFailed) response.set_failed_condition(index);
+  if (verdict->kind == storage::Verdict::kOperationFailed) response.set_failed_operation(index);
+  if (!response.applied()) response.clear_outcomes();
+  return {};
+}
+
+Status scan(Call& call, const v1::ScanRequest& request, v1::ScanResponse& response) {
+  constexpr std::size_t kDefaultPageSize = 1000;
+  const std::size_t page_size = request.page_size() == 0 ? kDefaultPageSize : request.page_size();
+  const storage::Selection selection{request.prefix(), request.keys_only(),
+                                     std::min(page_size, storage::kMaxOperations),
+                                     reply_allowance()};
+  const auto add = [&](const storage::Entry& entry) {
+    v1::Entry& message = *response.add_entries();
+    message.mutable_key()->assign(entry.key);
+    message.mutable_value()->assign(entry.value);
+    if (entry.expiry != storage::kNever) {
+      message.set_expires_at_ms(entry.expiry.time_since_epoch().count());
+    }
+  };
+  const Result<std::string> token =
+      call.database.scan(request.dictionary(), request.page_token(), selection, add, call.fence);
+  ROOST_TRY(token);
+  response.set_next_page_token(*token);
+  return {};
+}
+
+}  // namespace
+
+std::vector<Route> dictionary_routes() {
+  return {
+      quick<get>("/roost.v1.DictionaryService/Get"),
+      quick<put>("/roost.v1.DictionaryService/Put"),
+      quick<erase>("/roost.v1.DictionaryService/Delete"),
+      quick<increment>("/roost.v1.DictionaryService/Increment"),
+      quick<expire>("/roost.v1.DictionaryService/Expire"),
+      quick<batch>("/roost.v1.DictionaryService/Batch"),
+      quick<transact>("/roost.v1.DictionaryService/Transact"),
+      conversation<Pipeline>("/roost.v1.DictionaryService/Pipeline"),
+      quick<scan>("/roost.v1.DictionaryService/Scan"),
+  };
+}
+
+}  // namespace roost::server

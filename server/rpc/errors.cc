@@ -1,0 +1,44 @@
+#include "server/rpc/errors.h"
+
+namespace roost::server {
+
+WireReason to_wire(storage::Reason reason) {
+  using storage::Reason;
+  switch (reason) {
+    case Reason::kInvalidRequest:
+      return {v1::ERROR_REASON_INVALID_REQUEST, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kInvalidName:
+      return {v1::ERROR_REASON_INVALID_NAME, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kKeyTooLarge:
+      return {v1::ERROR_REASON_KEY_TOO_LARGE, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kValueTooLarge:
+      return {v1::ERROR_REASON_VALUE_TOO_LARGE, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kTooManyOperations:
+      return {v1::ERROR_REASON_TOO_MANY_OPERATIONS, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kUnsuitableOptions:
+      return {v1::ERROR_REASON_UNSUITABLE_OPTIONS, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kNameNotFound:
+      return {v1::ERROR_REASON_NAME_NOT_FOUND, GRPC_STATUS_NOT_FOUND};
+    case Reason::kNameTaken:
+      return {v1::ERROR_REASON_NAME_TAKEN, GRPC_STATUS_ALREADY_EXISTS};
+    case Reason::kNotAnInteger:
+      return {v1::ERROR_REASON_NOT_AN_INTEGER, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kIntegerOverflow:
+      return {v1::ERROR_REASON_INTEGER_OVERFLOW, GRPC_STATUS_OUT_OF_RANGE};
+    case Reason::kStalePageToken:
+      return {v1::ERROR_REASON_STALE_PAGE_TOKEN, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kDuplicateKey:
+      return {v1::ERROR_REASON_DUPLICATE_KEY, GRPC_STATUS_INVALID_ARGUMENT};
+    case Reason::kReplyTooLarge:
+      return {v1::ERROR_REASON_REPLY_TOO_LARGE, GRPC_STATUS_RESOURCE_EXHAUSTED};
+    case Reason::kOutOfMemory:
+      return {v1::ERROR_REASON_OUT_OF_MEMORY, GRPC_STATUS_RESOURCE_EXHAUSTED};
+    case Reason::kTooManyDictionaries:
+      return {v1::ERROR_REASON_TOO_MANY_DICTIONARIES, GRPC_STATUS_RESOURCE_EXHAUSTED};
+    case Reason::kShuttingDown:
+      return {v1::ERROR_REASON_SHUTTING_DOWN, GRPC_STATUS_UNAVAILABLE};
+  }
+  return {v1::ERROR_REASON_UNSPECIFIED, GRPC_STATUS_INTERNAL};
+}
+
+}  // namespace roost::server

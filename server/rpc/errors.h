@@ -1,0 +1,20 @@
+#pragma once
+
+#include <grpc/status.h>
+
+#include "roost/v1/error.pb.h"
+#include "storage/error.h"
+
+namespace roost::server {
+
+// The trailing metadata that names a failed call's reason.
+inline constexpr const char* kReasonMetadata = "roost-error-reason";
+
+struct WireReason {
+  v1::ErrorReason reason;
+  grpc_status_code code;
+};
+
+WireReason to_wire(storage::Reason reason);
+
+}  // namespace roost::server

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/address.h"
+#include "storage/database.h"
+
+namespace roost::server {
+
+// The gRPC front end. It serves from when it is made until it is destroyed, which drains it.
+class RpcServer {
+ public:
+  // Throws std::runtime_error if it cannot listen.
+  RpcServer(storage::Database& database, Address address, unsigned threads);
+  ~RpcServer();
+
+  // With the port that it really has.
+  const Address& address() const { return address_; }
+
+ private:
+  struct State;
+
+  Address address_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace roost::server

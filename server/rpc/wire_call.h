@@ -1,0 +1,38 @@
+#pragma once
+
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/byte_buffer.h>
+
+#include "server/rpc/event_loop.h"
+
+namespace roost::server {
+
+// Waits on `loop` for calls to one method, and serves each that comes.
+void await_quick_calls(EventLoop& loop, RouteTable& table, int method);
+void await_conversations(EventLoop& loop, RouteTable& table, int method);
+
+// What both of those share: turning messages and errors into bytes, and back.
+class WireCall : public Call, public Tenant {
+ public:
+  Status read(google::protobuf::MessageLite& request) final;
+  std::size_t request_bytes() const final { return incoming_.Length(); }
+  void reply(const google::protobuf::MessageLite& response) final;
+
+ protected:
+  WireCall(EventLoop& loop, RouteTable& table, int method)
+      : Call(loop.host()), loop_(loop), table_(table), method_(method) {
+    loop.adopt(*this);
+  }
+
+  // Also puts the reason into the trailing metadata.
+  grpc::Status to_grpc(const Status& status);
+
+  EventLoop& loop_;
+  RouteTable& table_;
+  const int method_;
+  grpc::ServerContext context_;
+  grpc::ByteBuffer incoming_;
+  grpc::ByteBuffer outgoing_;  // Valid once the handler has replied.
+};
+
+}  // namespace roost::server
