@@ -1,0 +1,24 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+namespace roost::files {
+
+enum class Format { kCsv, kTsv, kLines };
+
+// What users type, in the order of Format.
+inline constexpr std::array<std::string_view, 3> kFormatNames = {"csv", "tsv", "lines"};
+
+inline std::string_view to_string(Format format) {
+  return kFormatNames.at(static_cast<std::size_t>(format));
+}
+
+// The format that the user `requested`, or else the one that the extension of `path` names, or else
+// lines. Throws FileError if the path or the `opening` bytes show something that no reader takes.
+Format choose_format(std::optional<Format> requested, std::string_view path,
+                     std::string_view opening);
+
+}  // namespace roost::files

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+namespace roost::files {
+
+// The server's limits. The readers check them too, because they can name the line.
+inline constexpr std::size_t kMaxKeyBytes = 64 * 1024;
+inline constexpr std::size_t kMaxValueBytes = 3 * 1024 * 1024;
+
+// These bound a reader's memory. A record has room for the largest key and value even if every
+// byte is a quote, and so is doubled.
+inline constexpr std::size_t kMaxRecordBytes = 8 * 1024 * 1024;
+inline constexpr std::size_t kMaxColumns = 16384;
+
+}  // namespace roost::files

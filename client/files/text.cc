@@ -1,0 +1,91 @@
+#include "client/files/text.h"
+
+#include <clocale>
+#include <cstdint>
+#include <cstring>
+#include <cwctype>
+
+namespace roost::files {
+namespace {
+
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+bool starts_with_eight_ascii(std::string_view bytes) {
+  std::uint64_t word = 0;
+  if (bytes.size() < sizeof word) return false;
+  std::memcpy(&word, bytes.data(), sizeof word);
+  return (word & 0x8080'8080'8080'8080) == 0;
+}
+
+// Uses a locale of its own, so that the user's cannot change which column is meant.
+std::wint_t upper_case(char32_t code) {
+  static auto* const unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  return unicode != nullptr ? ::towupper_l(code, unicode) : std::towupper(code);
+}
+
+}  // namespace
+
+std::optional<Character> first_character(std::string_view bytes) {
+  if (bytes.empty()) return std::nullopt;
+  const auto lead = static_cast<unsigned char>(bytes.front());
+  if (lead < 0x80) return Character{lead, 1};
+  if (lead < 0xC2 || lead > 0xF4) return std::nullopt;
+
+  const std::size_t size = lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4);
+  if (bytes.size() < size) return std::nullopt;
+  char32_t code = lead & (0x7FU >> size);
+  for (const char next : bytes.substr(1, size - 1)) {
+    const auto byte = static_cast<unsigned char>(next);
+    if ((byte & 0xC0) != 0x80) return std::nullopt;
+    code = code << 6 | (byte & 0x3FU);
+  }
+  const bool overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  if (overlong || surrogate || code > 0x10FFFF) return std::nullopt;
+  return Character{code, size};
+}
+
+std::size_t utf8_prefix_size(std::string_view bytes) {
+  std::string_view rest = bytes;
+  while (!rest.empty()) {
+    if (starts_with_eight_ascii(rest)) {
+      rest.remove_prefix(8);
+    } else if (static_cast<unsigned char>(rest.front()) < 0x80) {
+      rest.remove_prefix(1);
+    } else if (const auto character = first_character(rest)) {
+      rest.remove_prefix(character->size);
+    } else {
+      break;
+    }
+  }
+  return bytes.size() - rest.size();
+}
+
+std::string_view trimmed(std::string_view text) {
+  while (true) {
+    if (text.starts_with(' ') || text.starts_with('\t')) {
+      text.remove_prefix(1);
+    } else if (text.ends_with(' ') || text.ends_with('\t')) {
+      text.remove_suffix(1);
+    } else if (text.starts_with(kNoBreakSpace)) {
+      text.remove_prefix(kNoBreakSpace.size());
+    } else if (text.ends_with(kNoBreakSpace)) {
+      text.remove_suffix(kNoBreakSpace.size());
+    } else {
+      return text;
+    }
+  }
+}
+
+bool equal_ignoring_case(std::string_view left, std::string_view right) {
+  while (true) {
+    const auto a = first_character(left);
+    const auto b = first_character(right);
+    if (!a || !b) return left == right;
+    if (upper_case(a->code) != upper_case(b->code)) return false;
+    left.remove_prefix(a->size);
+    right.remove_prefix(b->size);
+  }
+}
+
+}  // namespace roost::files

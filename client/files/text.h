@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace roost::files {
+
+struct Character {
+  char32_t code;
+  std::size_t size;  // In bytes.
+};
+
+// The character that starts `bytes`, unless it is not valid UTF-8: cut short, longer than it needs
+// to be, a surrogate, or past U+10FFFF.
+std::optional<Character> first_character(std::string_view bytes);
+
+// The length of the longest prefix that is valid UTF-8.
+std::size_t utf8_prefix_size(std::string_view bytes);
+
+inline bool is_utf8(std::string_view bytes) { return utf8_prefix_size(bytes) == bytes.size(); }
+
+// `text` without the spaces, tabs and no-break spaces around it.
+std::string_view trimmed(std::string_view text);
+
+inline bool is_blank(std::string_view text) { return trimmed(text).empty(); }
+
+// Whether two texts differ at most in letter case, in any script.
+bool equal_ignoring_case(std::string_view left, std::string_view right);
+
+}  // namespace roost::files
