@@ -1,0 +1,3 @@
+roost_add_test(cli_test
+  SOURCES command_line_test.cc notation_test.cc transaction_json_test.cc
+  LIBRARIES roost_cli)

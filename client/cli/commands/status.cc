@@ -1,0 +1,165 @@
+// Commands that describe the server and its dictionaries.
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/results.h"
+#include "client/cli/table.h"
+#include "client/cli/units.h"
+
+namespace roost::cli {
+namespace {
+
+using enum Table::Align;
+
+JsonObject server_json(const Context& context, const ServerInfo& info) {
+  return JsonObject()
+      .bytes("server", context.server)
+      .bytes("version", info.version)
+      .number("uptime_ms", info.uptime.count())
+      .number("threads", info.threads)
+      .number("dictionaries", info.dictionaries)
+      .number("memory_bytes", info.memory_bytes);
+}
+
+std::string uptime(const ServerInfo& info) {
+  using std::chrono::seconds;
+  return format_duration(info.uptime < seconds(1) ? info.uptime : floor<seconds>(info.uptime));
+}
+
+std::string engine_name(const Summary& summary) {
+  return std::string(summary.options.engine ? to_string(*summary.options.engine) : "-");
+}
+
+JsonObject stats_json(const Stats& stats) {
+  JsonObject json = summary_json(stats.summary);
+  if (!stats.hash) return json;
+  const Probes& probes = stats.hash->probes;
+  return json.number("load_factor", stats.hash->load_factor)
+      .number("slots", stats.hash->slots)
+      .number("segments", stats.hash->segments)
+      .object("probes", JsonObject()
+                            .number("hit", probes.hit)
+                            .number("miss", probes.miss)
+                            .number("predicted_hit", probes.predicted_hit)
+                            .number("predicted_miss", probes.predicted_miss)
+                            .array("hit_histogram", probes.hit_histogram));
+}
+
+std::string stats_text(const Stats& stats) {
+  const Summary& summary = stats.summary;
+  const DictionaryOptions& options = summary.options;
+  std::string memory = format_bytes(summary.memory_bytes);
+  if (summary.count > 0) {
+    memory += fmt::format(" ({} per key)", format_bytes(summary.memory_bytes / summary.count));
+  }
+
+  Table table;
+  table.add({"name", summary.name});
+  table.add({"engine", engine_name(summary)});
+  if (options.hash_family) table.add({"hash", std::string(to_string(*options.hash_family))});
+  table.add({"count", format_count(summary.count)});
+  table.add({"memory", memory});
+  if (options.max_load) table.add({"max load", fmt::format("{:.2f}", *options.max_load)});
+  if (stats.hash) {
+    const auto beside = [](double measured, double predicted) {
+      return fmt::format("{:.2f} (predicted {:.2f})", measured, predicted);
+    };
+    const Probes& probes = stats.hash->probes;
+    table.add({"load factor", fmt::format("{:.2f}", stats.hash->load_factor)});
+    table.add({"slots", fmt::format("{} in {}", format_count(stats.hash->slots),
+                                    format_count(stats.hash->segments, "segment"))});
+    table.add({"probes per hit", beside(probes.hit, probes.predicted_hit)});
+    table.add({"probes per miss", beside(probes.miss, probes.predicted_miss)});
+  }
+  return table.str();
+}
+
+std::string server_text(const Context& context, const ServerInfo& info) {
+  Table table;
+  table.add({"server", std::string(context.server)});
+  table.add({"version", info.version});
+  table.add({"uptime", uptime(info)});
+  table.add({"threads", format_count(info.threads)});
+  table.add({"dictionaries", format_count(info.dictionaries)});
+  table.add({"memory", format_bytes(info.memory_bytes)});
+  return table.str();
+}
+
+ExitCode ping(const Arguments& /*arguments*/, Context& context) {
+  const ServerInfo info = context.client.info();
+  context.console.write_line(context.json ? server_json(context, info).str()
+                                          : fmt::format("roostd {} at {}, up {}", info.version,
+                                                        context.server, uptime(info)));
+  return ExitCode::kDone;
+}
+
+ExitCode list(const Arguments& /*arguments*/, Context& context) {
+  Table table({kLeft, kLeft, kRight, kRight});
+  ListOptions options;
+  do {
+    const Page<Summary> page = context.client.list(options);
+    for (const Summary& summary : page.items) {
+      if (context.json) {
+        context.console.write_line(summary_json(summary).str());
+        continue;
+      }
+      if (table.empty()) table.add({"NAME", "ENGINE", "COUNT", "MEMORY"});
+      table.add({summary.name, engine_name(summary), format_count(summary.count),
+                 format_bytes(summary.memory_bytes)});
+    }
+    options.page_token = page.next_page_token;
+  } while (!options.page_token.empty());
+
+  if (table.empty() && !context.json) {
+    context.console.tell("there are no dictionaries. Make one with `roost create NAME`.");
+  }
+  context.console.write(table.str());
+  return ExitCode::kDone;
+}
+
+ExitCode stats(const Arguments& arguments, Context& context) {
+  if (const auto name = arguments.find("NAME")) {
+    const Stats found = context.client.stats(*name);
+    context.console.write(context.json ? stats_json(found).str() + '\n' : stats_text(found));
+  } else {
+    const ServerInfo info = context.client.info();
+    context.console.write(context.json ? server_json(context, info).str() + '\n'
+                                       : server_text(context, info));
+  }
+  return ExitCode::kDone;
+}
+
+ExitCode count(const Arguments& arguments, Context& context) {
+  const Summary summary = context.client.summary(arguments["NAME"]);
+  context.console.write_line(
+      context.json ? JsonObject().bytes("name", summary.name).number("count", summary.count).str()
+                   : std::to_string(summary.count));
+  return ExitCode::kDone;
+}
+
+}  // namespace
+
+std::vector<Command> status_commands() {
+  return {
+      {.name = "ping",
+       .summary = "Check that the server answers",
+       .example = "roost ping --server 127.0.0.1:7667",
+       .run = ping},
+      {.name = "list", .summary = "List the dictionaries", .example = "roost list", .run = list},
+      {.name = "stats",
+       .summary = "Describe a dictionary, or the server",
+       .operands = {{"NAME", "The dictionary. Without it, the server", Operand::Count::kOptional}},
+       .example = "roost stats cities",
+       .run = stats},
+      {.name = "count",
+       .summary = "Print the number of keys",
+       .operands = {kDictionaryOperand},
+       .details = "The count may include expired keys that are not yet reclaimed.",
+       .example = "roost count cities",
+       .run = count},
+  };
+}
+
+}  // namespace roost::cli

@@ -1,0 +1,112 @@
+#include "client/cli/program.h"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <utility>
+
+#include "client/cli/command_line.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/help.h"
+#include "client/cli/units.h"
+
+namespace roost::cli {
+namespace {
+
+ClientOptions client_options(const Arguments& arguments) {
+  ClientOptions options;
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing changes the environment.
+  const char* const from_environment = std::getenv("ROOST_SERVER");
+  if (from_environment != nullptr && *from_environment != '\0') options.server = from_environment;
+  options.server = arguments.find("--server").value_or(options.server);
+  if (options.server.empty() || options.server.find("://") != std::string::npos) {
+    throw UsageError("the server's address must be host:port or unix:PATH.");
+  }
+  if (const auto timeout = arguments.find("--timeout")) {
+    options.timeout = parse_duration("--timeout", *timeout);
+  }
+  return options;
+}
+
+// The library words the cause. This adds what can be done about it from the command line.
+Failure explain(const Error& error, const Command& command) {
+  const auto with = [&](ExitCode code, std::string_view advice) {
+    return Failure(code, fmt::format("{}\n{}", error.what(), advice));
+  };
+  if (error.kind() == ErrorKind::kUnreachable) {
+    return with(ExitCode::kUnreachable,
+                "Start one with `roostd` (in a checkout, `./dev serve`), or name another with "
+                "--server or ROOST_SERVER.");
+  }
+  if (error.kind() == ErrorKind::kNoAnswer) {
+    return with(ExitCode::kNoAnswer,
+                command.writes
+                    ? "The write may or may not have happened: check before repeating it."
+                    : "Try again, or allow more time with --timeout.");
+  }
+  if (error.reason() == Reason::kNameNotFound) {
+    return with(ExitCode::kRefused,
+                "`roost list` shows what exists, and `roost create` adds to it.");
+  }
+  return Failure(ExitCode::kRefused, error.what());
+}
+
+ExitCode execute(const Invocation& invocation, Console& console) {
+  const auto& [command, arguments] = invocation;
+  if (arguments.has("--version")) {
+    console.write_line("roost " ROOST_VERSION);
+    return ExitCode::kDone;
+  }
+  if (arguments.has("--help")) {
+    console.write(command != nullptr ? command_help(*command) : program_help(all_commands()));
+    return ExitCode::kDone;
+  }
+  if (command == nullptr) throw UsageError("a command is missing.");
+
+  const ClientOptions options = client_options(arguments);
+  Client client(options);
+  Context context{client, console, options.server, arguments.has("--json")};
+  try {
+    return command->run(arguments, context);
+  } catch (const Error& error) {
+    throw explain(error, *command);
+  }
+}
+
+std::string usage_advice(const Command* command) {
+  if (command == nullptr) return "`roost --help` lists the commands.";
+  return fmt::format("Usage: {}. See `roost {} --help`.", usage(*command), command->name);
+}
+
+}  // namespace
+
+std::span<const Command> all_commands() {
+  static const std::vector<Command> commands = [] {
+    std::vector<Command> all;
+    for (const auto& family : {status_commands(), catalog_commands(), entry_commands(),
+                               txn_commands(), import_commands()}) {
+      all.insert(all.end(), family.begin(), family.end());
+    }
+    return all;
+  }();
+  return commands;
+}
+
+ExitCode run_program(std::vector<std::string> words) {
+  Console console;
+  Invocation invocation;
+  try {
+    parse_command_line(all_commands(), std::move(words), invocation);
+    const ExitCode code = execute(invocation, console);
+    console.flush();
+    return code;
+  } catch (const UsageError& error) {
+    console.tell(fmt::format("{}\n{}", error.what(), usage_advice(invocation.command)));
+    return ExitCode::kBadInput;
+  } catch (const Failure& failure) {
+    console.tell(failure.what());
+    return failure.code();
+  }
+}
+
+}  // namespace roost::cli

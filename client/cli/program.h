@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "client/cli/command.h"
+
+namespace roost::cli {
+
+// In the order of the help.
+std::span<const Command> all_commands();
+
+// Runs one command line, given without the program's name, and reports whatever goes wrong.
+ExitCode run_program(std::vector<std::string> words);
+
+}  // namespace roost::cli

@@ -1,0 +1,40 @@
+#include "client/cli/results.h"
+
+namespace roost::cli {
+
+JsonObject entry_json(std::string_view key, std::string_view value,
+                      std::optional<Time> expires_at) {
+  JsonObject json;
+  json.bytes("key", key).bytes("value", value);
+  if (expires_at) json.number("expires_at_ms", expires_at->time_since_epoch().count());
+  return json;
+}
+
+JsonObject get_json(std::string_view key, const Outcome& outcome) {
+  if (!outcome.found) return JsonObject().bytes("key", key).boolean("found", false);
+  return entry_json(key, outcome.value, outcome.expires_at).boolean("found", true);
+}
+
+JsonObject write_json(std::string_view key, WriteResult result) {
+  return JsonObject()
+      .bytes("key", key)
+      .boolean("applied", result.applied)
+      .boolean("found", result.found);
+}
+
+JsonObject increment_json(std::string_view key, std::int64_t number) {
+  return JsonObject().bytes("key", key).number("number", number);
+}
+
+JsonObject summary_json(const Summary& summary) {
+  const DictionaryOptions& options = summary.options;
+  JsonObject json;
+  json.bytes("name", summary.name);
+  if (options.engine) json.bytes("engine", to_string(*options.engine));
+  if (options.hash_family) json.bytes("hash", to_string(*options.hash_family));
+  if (options.max_load) json.number("max_load", *options.max_load);
+  json.number("count", summary.count).number("memory_bytes", summary.memory_bytes);
+  return json;
+}
+
+}  // namespace roost::cli

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <roost/client.h>
+
+#include <optional>
+#include <string_view>
+
+#include "client/cli/json_object.h"
+
+// The JSON of results that several commands print. Scripts rely on these fields: add, never change.
+namespace roost::cli {
+
+JsonObject entry_json(std::string_view key, std::string_view value, std::optional<Time> expires_at);
+JsonObject get_json(std::string_view key, const Outcome& outcome);
+JsonObject write_json(std::string_view key, WriteResult result);
+JsonObject increment_json(std::string_view key, std::int64_t number);
+JsonObject summary_json(const Summary& summary);
+
+}  // namespace roost::cli
