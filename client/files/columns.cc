@@ -19,8 +19,8 @@ constexpr std::size_t kMaxListedColumns = 64;
 // 0 if `text` is not a number.
 std::size_t to_number(std::string_view text) {
   std::size_t number = 0;
-  const char* const end = text.data() + text.size();
-  return std::from_chars(text.data(), end, number).ptr == end ? number : 0;
+  const char* const stop = std::from_chars(text.data(), text.data() + text.size(), number).ptr;
+  return stop == text.data() + text.size() ? number : 0;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "client/files/escape.h"
@@ -16,6 +17,13 @@ bool looks_like_number(std::string_view field) {
   field = trimmed(field);
   return field.find_first_of("0123456789") != std::string_view::npos &&
          field.find_first_not_of("0123456789+-.") == std::string_view::npos;
+}
+
+bool is_padded(std::string_view field) { return field.starts_with(' ') && !is_blank(field); }
+
+bool names_a_total(std::string_view key) {
+  return std::ranges::any_of(std::array{"total", "totals", "total:", "grand total", "sum"},
+                             [&](const char* word) { return equal_ignoring_case(key, word); });
 }
 
 }  // namespace
@@ -39,8 +47,17 @@ TableReader::TableReader(LineReader lines, Format format, const ReadOptions& opt
 
 std::optional<Entry> TableReader::read() {
   const Row* const row = pending_ != nullptr ? std::exchange(pending_, nullptr) : next_filled_row();
-  if (row == nullptr) return std::nullopt;
+  if (row == nullptr) {
+    if (names_a_total(last_key_)) {
+      reading_.warnings.push_back(
+          {last_line_, "the last row looks like a total, but was read as data."});
+    }
+    last_key_.clear();
+    return std::nullopt;
+  }
   check_row(*row);
+  last_key_ = row->fields[key_];
+  last_line_ = row->line;
   return Entry{.key = row->fields[key_],
                .value = value_ ? row->fields[*value_] : as_json(*row),
                .line = row->line};
@@ -71,6 +88,10 @@ void TableReader::check_first_row(const Row& row, bool is_header) {
           {row.line, fmt::format("the row holds {}, but was split only at its commas.",
                                  separator_name(*rival))});
     }
+  }
+  if (std::ranges::any_of(std::span(row.fields).subspan(1), is_padded)) {
+    reading_.warnings.push_back(
+        {row.line, "a space follows a separator. In keys and values, such spaces are kept."});
   }
   if (is_header && std::ranges::any_of(row.fields, looks_like_number)) {
     reading_.warnings.push_back(

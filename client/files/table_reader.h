@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -34,6 +35,8 @@ class TableReader final : public EntryReader {
   std::size_t key_ = 0;
   std::optional<std::size_t> value_;
   std::string json_;
+  std::string last_key_;
+  std::uint64_t last_line_ = 0;
   bool saw_quoted_line_break_ = false;
 };
 

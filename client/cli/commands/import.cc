@@ -91,7 +91,7 @@ JsonObject import_json(const LoadResult& result, const files::Reading& reading) 
       .number("duplicates", result.duplicates);
 }
 
-LoadResult send_entries(files::EntryReader& reader, Load load) {
+void send_entries(files::EntryReader& reader, Load& load) {
   try {
     while (const std::optional<files::Entry> entry = reader.next()) {
       load.add(entry->key, entry->value, {.line = entry->line});
@@ -104,7 +104,6 @@ LoadResult send_entries(files::EntryReader& reader, Load load) {
                               "--timeout.",
                               error.what()));
   }
-  return load.commit();
 }
 
 void import_file(const Arguments& arguments, Context& context) {
@@ -112,10 +111,18 @@ void import_file(const Arguments& arguments, Context& context) {
   const LoadOptions how_to_load = load_options(arguments);
   files::FileSource source(arguments["FILE"]);
   const auto reader = files::EntryReader::open(source, arguments["FILE"], how_to_read);
-  const LoadResult result =
-      send_entries(*reader, context.client.load(arguments["NAME"], how_to_load));
+  Load load = context.client.load(arguments["NAME"], how_to_load);
+  send_entries(*reader, load);
 
+  // A producer that fails leaves an empty file, which must not wipe a dictionary.
   const files::Reading& reading = reader->reading();
+  if (how_to_load.replace && reading.rows == 0 && !reading.key_column) {
+    throw files::FileError(
+        files::FileError::kWholeFile, "the file is empty",
+        "To remove every key, replace them with a CSV file that has only a header.");
+  }
+  const LoadResult result = load.commit();
+
   for (const files::Warning& warning : reading.warnings) {
     context.console.tell(
         fmt::format("warning: {}: {}", place(arguments, warning.line), warning.text));

@@ -109,6 +109,9 @@ TEST(Table, WarnsOfWhatMayNotBeMeant) {
   EXPECT_THAT(warnings("a.csv", "17,Ann\n18,Bob\n"), StartsWith("1: the row holds a number"));
   EXPECT_THAT(warnings("a.csv", "a;1,5\n", {.header = false}), HasSubstr("holds semicolons"));
   EXPECT_THAT(warnings("a.tsv", "k\tv\na\t\"\nb\t\"\n"), StartsWith("2: a quoted field runs on"));
+  EXPECT_THAT(warnings("a.csv", "k, v\na, 1\n"), StartsWith("1: a space follows a separator"));
+  EXPECT_THAT(warnings("a.csv", "k,v\na,1\nTOTAL,1\n\n"), StartsWith("3: the last row looks"));
+  EXPECT_EQ(warnings("a.csv", "k,v\ntotal,1\nb,1\n"), "");
   EXPECT_EQ(warnings("a.csv", "k,v\na ,1\nb ,2\n"),
             "2: the key \"a \" starts or ends with a space. Keys are kept as written.\n");
   EXPECT_EQ(warnings("a.csv", "k,v\na,\"1\n2\"\n"), "");
