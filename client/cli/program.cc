@@ -28,27 +28,35 @@ ClientOptions client_options(const Arguments& arguments) {
   return options;
 }
 
-// The library words the cause. This adds what can be done about it from the command line.
-Failure explain(const Error& error, const Command& command) {
-  const auto with = [&](ExitCode code, std::string_view advice) {
-    return Failure(code, fmt::format("{}\n{}", error.what(), advice));
-  };
+// What can be done from the command line, beyond what the error itself says.
+std::string_view advice(const Error& error, const Command& command) {
   if (error.kind() == ErrorKind::kUnreachable) {
-    return with(ExitCode::kUnreachable,
-                "Start one with `roostd` (in a checkout, `./dev serve`), or name another with "
-                "--server or ROOST_SERVER.");
+    return "Start one with `roostd`, or with `./dev serve` in a checkout.\n"
+           "To use another, pass --server or set ROOST_SERVER.";
   }
   if (error.kind() == ErrorKind::kNoAnswer) {
-    return with(ExitCode::kNoAnswer,
-                command.writes
-                    ? "The write may or may not have happened: check before repeating it."
-                    : "Try again, or allow more time with --timeout.");
+    return command.writes ? "The write may or may not have happened: check before repeating it."
+                          : "Try again, or allow more time with --timeout.";
   }
-  if (error.reason() == Reason::kNameNotFound) {
-    return with(ExitCode::kRefused,
-                "`roost list` shows what exists, and `roost create` adds to it.");
+  switch (error.reason()) {
+    case Reason::kNameNotFound:
+      return "See what exists with `roost list`, or make it with `roost create`.";
+    case Reason::kNameTaken:
+      return "Choose another name, or free this one with `roost drop`.";
+    default:
+      return {};
   }
-  return Failure(ExitCode::kRefused, error.what());
+}
+
+Failure explain(const Error& error, const Command& command) {
+  std::string message = error.what();
+  if (!message.ends_with('.') && !message.ends_with('?')) message += '.';
+  if (const std::string_view next = advice(error, command); !next.empty()) {
+    message += fmt::format("\n{}", next);
+  }
+  if (error.kind() == ErrorKind::kUnreachable) return Failure(ExitCode::kUnreachable, message);
+  if (error.kind() == ErrorKind::kNoAnswer) return Failure(ExitCode::kNoAnswer, message);
+  return Failure(ExitCode::kRefused, message);
 }
 
 ExitCode execute(const Invocation& invocation, Console& console) {
