@@ -1,0 +1,117 @@
+#!/usr/bin/env python3
+"""Compares Roost's engines with Redis: one core for the server, and another for the load."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from contenders import DEPTH, VALUE_SIZE, Contender, Redis, Roost, Sample, Setup
+from pinning import Failure
+
+ROOT = Path(__file__).resolve().parents[2]
+ENGINES = ("cuckoo", "linear", "quadratic", "double", "chaining")
+WORKLOADS = ("get", "put")
+
+Samples = dict[tuple[str, str], list[Sample]]  # By contender's name and workload.
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Flags under which the two servers make the same promise."""
+
+    title: str
+    redis_flags: Sequence[str]
+    roost_flags: Sequence[str]
+
+
+CONFIGURATIONS = (Configuration("No persistence", ("--appendonly", "no"), ()),)
+
+
+def run_rounds(contenders: Sequence[Contender], setup: Setup, rounds: int) -> Samples:
+    """Interleaves the contenders, so that a noisy minute does not fall on one of them."""
+    samples: Samples = defaultdict(list)
+    for number in range(1, rounds + 1):
+        for workload in WORKLOADS:
+            for contender in contenders:
+                sample = contender.measure(setup, workload)
+                samples[contender.name, workload].append(sample)
+                print(f"round {number} of {rounds}: {contender.name} {workload}, "
+                      f"{sample.ops_per_second:,.0f} per second", file=sys.stderr)
+    return samples
+
+
+def columns_of(name: str, samples: Samples) -> list[list[float]]:
+    rates = [[s.ops_per_second for s in samples[name, workload]] for workload in WORKLOADS]
+    memory = [s.bytes_per_key for workload in WORKLOADS for s in samples[name, workload]]
+    return [*rates, memory]
+
+
+def summarize(values: list[float], baseline: list[float]) -> list[str]:
+    median = statistics.median(values)
+    spread = (max(values) - min(values)) / median
+    return [f"{median:,.0f}", f"{spread:.0%}", f"{median / statistics.median(baseline):.2f}"]
+
+
+def table(names: Sequence[str], samples: Samples) -> str:
+    """A Markdown table, with ratios to the first of `names`."""
+    headings = [f"{workload.upper()}/s" for workload in WORKLOADS] + ["Bytes/key"]
+    rows = [["Server"] + [cell for heading in headings for cell in (heading, "Spread", "Ratio")]]
+    for name in names:
+        pairs = zip(columns_of(name, samples), columns_of(names[0], samples))
+        rows.append([name] + [cell for pair in pairs for cell in summarize(*pair)])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    rows.insert(1, ["-" * (width - 1) + ":" for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.rjust, row, widths))} |" for row in rows)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
+    parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
+    parser.add_argument("--duration", type=float, default=5, metavar="SECONDS",
+                        help="of each measurement (default: %(default)s)")
+    parser.add_argument("--keys", type=int, default=1_000_000, help="default: %(default)s")
+    parser.add_argument("--bin", type=Path, metavar="DIRECTORY",
+                        default=os.environ.get("ROOST_BIN", ROOT / "build/release/bin"),
+                        help="where roostd and roost-bench are (default: %(default)s)")
+    arguments = parser.parse_args()
+    # Memory is read while the load runs, so that must last a moment.
+    if arguments.rounds < 1 or arguments.keys < 1 or arguments.duration < 0.5:
+        parser.error("--rounds and --keys must be at least 1, and --duration at least 0.5")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    cores = sorted(os.sched_getaffinity(0))
+    if len(cores) < 2:
+        raise Failure("two cores are needed: one for the server, and one for the load")
+    # Neighbouring numbers are sometimes two threads of one core, and so are numbers half the
+    # machine apart. The first and the last are neither, on a machine with more than two.
+    setup = Setup(arguments.bin.resolve(), cores[0], cores[-1], arguments.keys, arguments.duration)
+
+    for configuration in CONFIGURATIONS:
+        redis = Redis(configuration.redis_flags)
+        contenders: list[Contender] = [redis]
+        contenders += [Roost(engine, configuration.roost_flags) for engine in arguments.engines]
+        samples = run_rounds(contenders, setup, arguments.rounds)
+        print(f"\n{configuration.title}: {setup.keys:,} keys of 16 bytes, {VALUE_SIZE}-byte "
+              f"values, depth {DEPTH}. Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
+        print(table([contender.name for contender in contenders], samples))
+        chosen = (f"{trial.connections} for {name.upper()}" for name, trial in redis.best.items())
+        print(f"\nRedis's best connection counts: {', '.join(chosen)}.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (Failure, OSError, subprocess.SubprocessError) as failure:
+        sys.exit(f"compare.py: {failure}")
+    except KeyboardInterrupt:
+        sys.exit(130)

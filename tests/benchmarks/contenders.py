@@ -1,0 +1,125 @@
+"""Measures one server under one workload. Each measurement starts a fresh server on loopback."""
+
+import csv
+import json
+import socket
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from pinning import PATIENCE, Failure, pinned
+
+VALUE_SIZE = 32
+DEPTH = 256
+
+
+@dataclass(frozen=True)
+class Setup:
+    programs: Path
+    server_core: int
+    load_core: int
+    keys: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Sample:
+    ops_per_second: float
+    bytes_per_key: float
+
+
+class Contender(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def measure(self, setup: Setup, workload: str) -> Sample: ...
+
+
+@dataclass(frozen=True)
+class Roost:
+    engine: str
+    flags: Sequence[str]
+
+    @property
+    def name(self) -> str:
+        return self.engine
+
+    def measure(self, setup: Setup, workload: str) -> Sample:
+        with pinned(setup.server_core, setup.programs / "roostd", "--threads", 1,
+                    "--listen", "127.0.0.1:0", *self.flags) as server:
+            address = server.wait_for_log(r"listening on (\S+)\s").group(1)
+            empty = server.resident_bytes()
+            with pinned(setup.load_core, setup.programs / "roost-bench", "--server", address,
+                        "--engine", self.engine, "--workload", workload, "--keys", setup.keys,
+                        "--value-size", VALUE_SIZE, "--depth", DEPTH,
+                        "--duration", f"{setup.seconds}s", "--json") as load:
+                load.wait_for_log(r"loaded \d+ keys")
+                growth = server.resident_bytes() - empty
+                report = json.loads(load.output(setup.seconds).splitlines()[-1])
+        return Sample(report["ops_per_second"], growth / setup.keys)
+
+
+@dataclass(frozen=True)
+class Trial:
+    ops_per_second: float
+    connections: int
+
+
+@dataclass(frozen=True)
+class Redis:
+    flags: Sequence[str]
+    name: str = "redis"
+    best: dict[str, Trial] = field(default_factory=dict)  # For each workload.
+
+    def measure(self, setup: Setup, workload: str) -> Sample:
+        port = free_port()
+        with pinned(setup.server_core, "redis-server", "--bind", "127.0.0.1", "--port", port,
+                    "--save", "", *self.flags) as server:
+            server.wait_for_log("Ready to accept connections")
+            empty = server.resident_bytes()
+            preload_redis(port, setup.keys)
+            growth = server.resident_bytes() - empty
+
+            if workload not in self.best:
+                trials = [drive_redis(setup, port, workload, connections, setup.keys)
+                          for connections in (2, 4, 8, 16, 50)]
+                self.best[workload] = max(trials, key=lambda trial: trial.ops_per_second)
+            best = self.best[workload]
+            requests = round(best.ops_per_second * setup.seconds)
+            result = drive_redis(setup, port, workload, best.connections, requests)
+
+            info = redis_cli(port, "info").split()
+            if "keyspace_misses:0" not in info or int(redis_cli(port, "dbsize")) != setup.keys:
+                raise Failure("redis-benchmark used keys that were not preloaded")
+        return Sample(result.ops_per_second, growth / setup.keys)
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def redis_cli(port: int, *words: str, stdin: bytes = b"") -> str:
+    return subprocess.run(["redis-cli", "-h", "127.0.0.1", "-p", str(port), *words], input=stdin,
+                          stdout=subprocess.PIPE, timeout=PATIENCE, check=True).stdout.decode()
+
+
+def preload_redis(port: int, keys: int) -> None:
+    """Stores every key that `redis-benchmark -r KEYS` can draw. Each has 16 bytes."""
+    command = b"*3\r\n$3\r\nSET\r\n$16\r\nkey:%%012d\r\n$%d\r\n%s\r\n" % (
+        VALUE_SIZE, b"v" * VALUE_SIZE)
+    redis_cli(port, "--pipe", stdin=b"".join(command % index for index in range(keys)))
+
+
+def drive_redis(setup: Setup, port: int, workload: str, connections: int, requests: int) -> Trial:
+    test = {"get": "get", "put": "set"}[workload]
+    # redis-benchmark counts whole milliseconds, so a very short run has no usable rate.
+    requests = max(requests, 200_000)
+    with pinned(setup.load_core, "redis-benchmark", "-h", "127.0.0.1", "-p", port, "-t", test,
+                "-r", setup.keys, "-d", VALUE_SIZE, "-P", DEPTH, "-c", connections,
+                "-n", requests, "--csv") as load:
+        report = next(csv.DictReader(load.output(setup.seconds).splitlines()[-2:]))
+    return Trial(float(report["rps"]), connections)
