@@ -25,10 +25,10 @@ def messages(tmp_path_factory):
 def catalog(server, messages):
     """Calls a method of the real server's CatalogService."""
     with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
-        def call(name, **fields):
-            request = messages[f"{name}Request"](**fields).SerializeToString()
-            reply = channel.unary_unary(f"/roost.v1.CatalogService/{name}")(request, PATIENCE)
-            return messages[f"{name}Response"].FromString(reply)
+        def call(method, **fields):
+            request = messages[f"{method}Request"](**fields).SerializeToString()
+            reply = channel.unary_unary(f"/roost.v1.CatalogService/{method}")(request, PATIENCE)
+            return messages[f"{method}Response"].FromString(reply)
         yield call
 
 
