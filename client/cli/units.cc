@@ -107,7 +107,10 @@ std::string format_bytes(std::uint64_t bytes) {
   if (bytes < 1024) return fmt::format("{} B", bytes);
   auto size = static_cast<double>(bytes) / 1024;
   std::string_view prefixes = "KMGTPE";
-  for (; size >= 1023.95; size /= 1024) prefixes.remove_prefix(1);
+  while (size >= 1023.95) {  // Anything larger would be rounded to 1024.0.
+    size /= 1024;
+    prefixes.remove_prefix(1);
+  }
   return fmt::format("{:.1f} {}iB", size, prefixes.front());
 }
 
