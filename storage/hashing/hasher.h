@@ -32,8 +32,9 @@ class Hasher {
       return hash;
     }
     const Wide line = (a_ * x) + b_;
-    return family_ == HashFamily::kCarterWegman ? reduce(fold(line)) << 3
-                                                : static_cast<Hash>(line >> 64);
+    if (family_ == HashFamily::kMultiplyShift) return static_cast<Hash>(line >> 64);
+    const auto low = static_cast<std::uint64_t>(line) & kPrime;
+    return reduce(fold(low + static_cast<std::uint64_t>(line >> 61))) << 3;
   }
 
  private:
@@ -41,12 +42,8 @@ class Hasher {
   using Wide = __uint128_t;
   static constexpr std::uint64_t kPrime = (std::uint64_t{1} << 61) - 1;
 
-  // Congruent to `value` (under 2^123) modulo the prime, and less than twice the prime.
-  static std::uint64_t fold(Wide value) {
-    const std::uint64_t sum =
-        (static_cast<std::uint64_t>(value) & kPrime) + static_cast<std::uint64_t>(value >> 61);
-    return (sum & kPrime) + (sum >> 61);
-  }
+  // Congruent to `value` modulo the prime, and less than twice the prime.
+  static std::uint64_t fold(std::uint64_t value) { return (value & kPrime) + (value >> 61); }
   static std::uint64_t reduce(std::uint64_t folded) {
     return folded >= kPrime ? folded - kPrime : folded;
   }
@@ -56,11 +53,18 @@ class Hasher {
     return word;
   }
 
+  // Congruent to sum * point + word. Scaling the point by 8 splits the product at bit 61.
+  std::uint64_t horner(std::uint64_t sum, std::uint64_t word) const {
+    const Wide product = Wide{sum} * (point_ << 3);
+    return fold((static_cast<std::uint64_t>(product) >> 3) +
+                static_cast<std::uint64_t>(product >> 64) + word);
+  }
+
   std::uint64_t compress(std::string_view key) const {
     std::uint64_t sum = key.size();
     std::size_t at = 0;
     for (; at + 7 < key.size(); at += 7) {
-      sum = fold((Wide{sum} * point_) + (load(key.data() + at) & (~std::uint64_t{0} >> 8)));
+      sum = horner(sum, load(key.data() + at) & (~std::uint64_t{0} >> 8));
     }
     std::uint64_t last = 0;
     if (key.size() >= 8) {
@@ -70,7 +74,7 @@ class Hasher {
         last = (last << 8) | static_cast<std::uint8_t>(key[i]);
       }
     }
-    return reduce(fold((Wide{sum} * point_) + last));
+    return reduce(horner(sum, last));
   }
 
   HashFamily family_;

@@ -20,7 +20,8 @@ class ChainingTable {
     std::memset(block_.data(), 0, slots * sizeof(Link));
   }
 
-  void prefetch(Hash hash) const { __builtin_prefetch(&head(hash)); }
+  void prefetch_slot(Hash hash) const { prefetch_line(&head(hash)); }
+  void prefetch_record(Hash hash) const { prefetch_first_match(*this, hash); }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {
     for (Link link = head(hash); link != kEnd; link = node(link).next) {

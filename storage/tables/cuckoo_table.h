@@ -26,28 +26,24 @@ class CuckooTable {
     std::memset(block_.data(), kEmpty, block_.size());
   }
 
-  void prefetch(Hash hash) const {
+  // Most records are in their first bucket, so the second is fetched only if no tag there matches.
+  void prefetch_slot(Hash hash) const { prefetch_line(&bucket(home_of(hash, size_))); }
+  void prefetch_record(Hash hash) const {
     const std::size_t first = home_of(hash, size_);
-    __builtin_prefetch(&bucket(first));
-    __builtin_prefetch(&bucket(other(first, tag_of(hash))));
+    if (const std::uint32_t matches = bucket(first).match(tag_of(hash))) {
+      bucket(first).slots[first_match(matches)].record().prefetch();
+    } else {
+      prefetch_line(&bucket(other(first, tag_of(hash))));
+    }
   }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {
     const Tag tag = tag_of(hash);
     const std::size_t first = home_of(hash, size_);
-    const std::array<Bucket*, 2> pair{&bucket(first), &bucket(other(first, tag))};
-    // One mask for both buckets spares a branch that no processor could predict.
-    std::uint32_t matches = pair[0]->match(tag) | pair[1]->match(tag) << kTagGroup;
-    for (; matches != 0; matches &= matches - 1) {
-      const std::size_t at = first_match(matches);
-      Slot& slot = pair[at / kTagGroup]->slots[at % kTagGroup];
-      if (is_wanted(slot.record())) {
-        probes.add(1 + (at / kTagGroup));
-        return &slot;
-      }
-    }
-    probes.add(pair.size());
-    return nullptr;
+    probes.add(1);
+    if (Slot* const slot = bucket(first).find(tag, is_wanted)) return slot;
+    probes.add(1);
+    return bucket(other(first, tag)).find(tag, is_wanted);
   }
 
   bool insert(Hash hash, Record record) {
@@ -81,6 +77,14 @@ class CuckooTable {
     std::array<Slot, kBucketSlots> slots;
 
     std::uint32_t match(Tag tag) const { return match_tags(tags.data(), tag) & kAllSlots; }
+
+    Slot* find(Tag tag, auto is_wanted) {
+      for (std::uint32_t matches = match(tag); matches != 0; matches &= matches - 1) {
+        Slot& slot = slots[first_match(matches)];
+        if (is_wanted(slot.record())) return &slot;
+      }
+      return nullptr;
+    }
 
     bool add(Tag tag, Record record) {
       const std::uint32_t empty = match(kEmpty);

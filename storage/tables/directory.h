@@ -101,7 +101,7 @@ class Directory {
   }
 
   // The new segment has at most `cap` slots, if that is enough for the records.
-  static Shared build(const Blueprint& blueprint, std::span<const HashedRecord> records,
+  [[gnu::noinline]] static Shared build(const Blueprint& blueprint, std::span<const HashedRecord> records,
                       unsigned depth, std::size_t cap, bool resalt = false) {
     std::size_t slots = slots_for(blueprint, records.size());
     if (records.size() <= blueprint.most_records(cap)) slots = std::min(slots, cap);
@@ -131,7 +131,7 @@ class Directory {
   }
 
   // Replaces the segment of `hash` with one of a fitting size, or with two.
-  void rebuild(const Blueprint& blueprint, Hash hash, Cause cause) {
+  [[gnu::noinline]] void rebuild(const Blueprint& blueprint, Hash hash, Cause cause) {
     const Segment<T>& old = *segment(hash);
     const unsigned depth = old.depth();
     std::vector<HashedRecord> records;

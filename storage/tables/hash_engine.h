@@ -25,7 +25,7 @@ class HashEngine final : public Engine {
   // A lookup misses the cache for its part, its slot and its record, and each address comes from
   // the one before. So operations move through four stages, a stride apart, and all but the last
   // only prefetch. The misses of many keys overlap, yet operations take effect strictly in order.
-  std::size_t execute(std::span<const Operation> operations, Batch& batch) override {
+  [[gnu::flatten]] std::size_t execute(std::span<const Operation> operations, Batch& batch) override {
     constexpr std::size_t kStride = 8;
     const std::size_t size = operations.size();
     const std::size_t stride = std::min(kStride, size);
@@ -38,7 +38,7 @@ class HashEngine final : public Engine {
     for (std::size_t step = 0; step < size + (3 * stride); ++step) {
       if (step < size) {
         const Hash hash = hashes[step % hashes.size()] = blueprint_.hash(operations[step].key);
-        __builtin_prefetch(&part(hash), /*for writing*/ 1);
+        prefetch_line_to_write(&part(hash));
       }
       if (const std::size_t i = step - stride; i < size) {
         with_segment(key_at(i).hash, [&](auto& segment) { segment.prefetch_slot(key_at(i)); });

@@ -17,9 +17,9 @@ class OpenSlots {
     std::memset(tags(), kEmpty, slots);
   }
 
-  void prefetch(Hash hash) const {
-    __builtin_prefetch(tags() + home(hash));
-    __builtin_prefetch(slots() + home(hash));
+  void prefetch_slot(Hash hash) const {
+    prefetch_line(tags() + home(hash));
+    prefetch_line(slots() + home(hash));
   }
 
   void for_each(auto visit) const {

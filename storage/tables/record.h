@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "storage/entry.h"
+#include "storage/memory/prefetch.h"
 
 namespace roost::storage {
 
@@ -68,8 +69,8 @@ class Record {
 
   // Most short records straddle two cache lines.
   void prefetch() const {
-    __builtin_prefetch(bytes_);
-    __builtin_prefetch(bytes_ + 56);
+    prefetch_line(bytes_);
+    prefetch_line(bytes_ + 56);
   }
 
  private:

@@ -40,15 +40,8 @@ class Segment {
   }
 
   // The two cache misses of a lookup, to be started well before it, in this order.
-  void prefetch_slot(const HashedKey& key) const { table_.prefetch(local_hash(key)); }
-  void prefetch_record(const HashedKey& key) const {
-    NoProbes probes;
-    const auto prefetch = [](Record record) {
-      record.prefetch();
-      return true;
-    };
-    table_.find(local_hash(key), prefetch, probes);
-  }
+  void prefetch_slot(const HashedKey& key) const { table_.prefetch_slot(local_hash(key)); }
+  void prefetch_record(const HashedKey& key) const { table_.prefetch_record(local_hash(key)); }
 
   Slot* find(const HashedKey& key, auto&& probes) const {
     const auto has_key = [&](Record record) { return record.key() == key.bytes; };

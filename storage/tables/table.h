@@ -28,6 +28,16 @@ struct ProbeCount {
   std::size_t total = 0;
 };
 
+// Searches as far as the first matching tag, and starts to fetch that record.
+void prefetch_first_match(const auto& table, Hash hash) {
+  NoProbes probes;
+  const auto prefetch = [](Record record) {
+    record.prefetch();
+    return true;
+  };
+  table.find(hash, prefetch, probes);
+}
+
 // What decides where a segment's records go: a fixed number of slots, searched in one way.
 // A table never reads a key, and never grows. This is all that a new hash engine must provide.
 template <class T>
@@ -42,8 +52,9 @@ concept Table = requires(T table, Account& account, std::size_t size, Hash hash,
 
   // The sizes are the slots, and the most records that it will be given.
   T(account, size, size);
-  // Starts to fetch what find() reads first.
-  table.prefetch(hash);
+  // Start to fetch what find() reads first, and then, once that has come, what it reads next.
+  table.prefetch_slot(hash);
+  table.prefetch_record(hash);
   // The first slot with this hash's tag whose record is wanted, or null.
   { table.find(hash, is_wanted, probes) } -> std::same_as<Slot*>;
   // Adds a record that is not there. False, with nothing changed, if it needs a rebuild first.
