@@ -1,3 +1,4 @@
+#include <absl/synchronization/mutex.h>
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
@@ -112,6 +113,8 @@ ExitCode run(int argc, char** argv) {
     return app.exit(error) == 0 ? kDone : kBadUsage;
   }
 
+  // Debian's Abseil otherwise records every lock that gRPC takes, in a graph.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   stop_on_signals();
   const auto measurement = run_benchmark(settings, interrupted);
   if (!measurement) return complain(kInterrupted, "interrupted");

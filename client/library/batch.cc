@@ -15,6 +15,11 @@ v1::Operation& add(v1::BatchRequest& request, v1::OperationKind kind, std::strin
 
 v1::Operation& last(v1::BatchRequest& request) { return *request.mutable_operations()->rbegin(); }
 
+std::optional<Refusal> refusal_of(const v1::Outcome& outcome) {
+  if (!outcome.has_error()) return std::nullopt;
+  return Refusal{static_cast<Reason>(outcome.error().reason()), outcome.error().message()};
+}
+
 }  // namespace
 
 Operations::Step Operations::Step::in(std::string_view dictionary) {
@@ -102,17 +107,13 @@ std::size_t Outcomes::size() const { return static_cast<std::size_t>(state_->lis
 
 Outcome Outcomes::operator[](std::size_t index) const {
   const v1::Outcome& message = state_->list[static_cast<int>(index)];
-  Outcome outcome;
-  outcome.found = message.found();
-  outcome.applied = message.applied();
-  outcome.value = message.value();
-  outcome.number = message.number();
-  outcome.expires_at = detail::expires_at(message);
-  outcome.ttl = detail::ttl(message);
-  if (message.has_error()) {
-    outcome.refusal = {static_cast<Reason>(message.error().reason()), message.error().message()};
-  }
-  return outcome;
+  return {.found = message.found(),
+          .applied = message.applied(),
+          .value = message.value(),
+          .number = message.number(),
+          .expires_at = detail::expires_at(message),
+          .ttl = detail::ttl(message),
+          .refusal = refusal_of(message)};
 }
 
 }  // namespace roost
