@@ -23,6 +23,8 @@ using Channel = std::shared_ptr<grpc::Channel>;
 // As good as for ever, and far from overflowing the clock.
 constexpr std::chrono::milliseconds kLongestTimeout = std::chrono::years(50);
 
+constexpr std::chrono::system_clock::time_point kAtOnce;
+
 // A completion queue that can be destroyed with operations outstanding, once they are cancelled.
 class Queue : public grpc::CompletionQueue {
  public:
@@ -135,7 +137,9 @@ void Call::finish(Message& response) {
   decode(call.reply, response, call.server);
 }
 
-// A read is always outstanding until one fails. Then the status is asked for, and ends the call.
+// A read is outstanding whenever this blocks, and is started no sooner: for each read that finds
+// nothing, gRPC sends a window update in a packet of its own. When a read fails, the status is
+// asked for, and ends the call.
 class Stream::State {
  public:
   State(std::string server, std::chrono::milliseconds timeout)
@@ -148,7 +152,6 @@ class Stream::State {
     call_ = grpc::GenericStub(channel).PrepareCall(&context_, method, &queue_);
     writing_ = true;
     call_->StartCall(&writing_);
-    call_->Read(&incoming_, &incoming_);
   }
 
   void write(const Message& request, grpc::WriteOptions options) {
@@ -192,10 +195,13 @@ class Stream::State {
     while (!ended_ && !condition()) {
       void* tag = nullptr;
       bool ok = false;
-      if (queue_.AsyncNext(&tag, &ok, deadline.time) == Queue::GOT_EVENT) {
+      if (queue_.AsyncNext(&tag, &ok, reading_ ? deadline.time : kAtOnce) == Queue::GOT_EVENT) {
         on_event(tag, ok);
-      } else {
+      } else if (reading_) {
         cancel(timed_out(server_, timeout_));
+      } else {
+        reading_ = true;
+        call_->Read(&incoming_, &incoming_);
       }
     }
   }
@@ -209,8 +215,8 @@ class Stream::State {
       ended_ = true;
       if (!status_.ok()) failure_ = to_error(status_, context_, server_);
     } else if (ok) {
+      reading_ = false;
       arrived_.emplace_back().Swap(&incoming_);
-      call_->Read(&incoming_, &incoming_);
     } else {
       call_->Finish(&status_, &status_);
     }
@@ -223,6 +229,7 @@ class Stream::State {
   std::string server_;
   std::chrono::milliseconds timeout_;
   bool writing_ = false;
+  bool reading_ = false;  // Stays true once a read has failed.
   bool ended_ = false;
   std::optional<Error> failure_;
   std::deque<grpc::ByteBuffer> arrived_;
