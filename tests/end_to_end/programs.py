@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import threading
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -88,3 +89,11 @@ def run(program, *arguments, stdin=b"", env=None, cwd=None):
     return subprocess.run(
         [BIN / program, *words], input=stdin, capture_output=True, timeout=PATIENCE,
         env=environment(**(env or {})), cwd=cwd, check=False)
+
+
+def wait_until(condition):
+    """Polls for something that sends no event."""
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)

@@ -1,0 +1,144 @@
+"""roostd as a process: starting, stopping, and clients that misbehave."""
+
+import queue
+import signal
+import socket
+import struct
+import threading
+from pathlib import Path
+
+import pytest
+
+from programs import PATIENCE, Server, run, wait_until
+from stock_client import Client, catalog, dictionary, operation, refusal
+
+MIB = 1 << 20
+
+
+def resident_bytes(server):
+    return int(Path(f"/proc/{server.process.pid}/statm").read_text().split()[1]) * 4096
+
+
+def open_stream(method, *first):
+    """Starts a call whose requests come from the returned queue, until it is given None."""
+    requests = queue.Queue()
+    for request in first:
+        requests.put(request)
+    return requests, method(iter(requests.get, None))
+
+
+def frame(kind, flags, stream, payload=b""):
+    """One HTTP/2 frame."""
+    return struct.pack(">I", len(payload))[1:] + struct.pack(">BBI", kind, flags, stream) + payload
+
+
+def connect_raw(server):
+    host, port = server.address.rsplit(":", 1)
+    raw = socket.create_connection((host, int(port)), PATIENCE)
+    raw.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + frame(4, 0, 0))
+    return raw
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_ends_idle_streams_and_exits_0(server, how):
+    with Client(server) as client:
+        requests, replies = open_stream(client.dictionary.Pipeline, dictionary.PipelineRequest())
+        next(replies)
+        assert server.stop(how) == 0
+        assert refusal(next, replies)[:2] == ("UNAVAILABLE", "SHUTTING_DOWN")
+        requests.put(None)
+
+
+@pytest.mark.parametrize("listen", ["127.0.0.1:0", "unix:{}/socket"])
+def test_a_taken_address_is_refused_and_the_first_server_goes_on(tmp_path, listen):
+    (tmp_path / "second").mkdir()
+    with Server(tmp_path, listen=listen.format(tmp_path)) as first, Client(first) as client:
+        second = Server(tmp_path / "second", listen=first.address, wait=False)
+        assert second.wait() == 1
+        assert f"cannot listen on {first.address}: Address already in use" in second.log
+        assert client.create("d").created
+
+
+@pytest.mark.parametrize("flags, code, message", [
+    (["--listen", "7667"], 1, "is not an address"),
+    (["--listen", "127.0.0.1:70000"], 1, "is not an address"),
+    (["--listen", "0.0.0.0:0"], 1, "--allow-anonymous"),
+    (["--threads", "0"], 2, "--threads"),
+    (["--no-such-flag"], 2, "--no-such-flag"),
+])
+def test_bad_flags_are_explained(tmp_path, flags, code, message):
+    result = run("roostd", *flags, cwd=tmp_path)
+    assert result.returncode == code and message in result.stderr.decode()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_client_that_never_reads_is_held_back_and_cannot_block_the_exit(tmp_path):
+    with Server(tmp_path, "--threads", 1) as server, Client(server) as other, \
+            Client(server, **{"http2.bdp_probe": 0}) as greedy:
+        other.create("d")
+        other.put("d", b"large", bytes(MIB))
+        request = dictionary.PipelineRequest(
+            dictionary="d", operations=[operation("get", b"large"), operation("increment", b"n")])
+        before = resident_bytes(server)
+        requests, replies = open_stream(greedy.dictionary.Pipeline, *[request] * 2000)
+        wait_until(lambda: other.get("d", b"n").found)
+        # Each of these is a turn of the one serving thread, which the stream could have used.
+        served = [int(other.get("d", b"n").value) for _ in range(500)]
+        assert served[-1] < 50
+        assert resident_bytes(server) - before < 200 * MIB
+
+        assert [next(replies).outcomes[1].number for _ in range(60)] == list(range(1, 61))
+        assert server.stop() == 0
+        requests.put(None)
+
+
+def test_a_client_that_stalls_in_mid_request_holds_nobody_up(tmp_path):
+    headers = {":method": "POST", ":scheme": "http", ":path": "/roost.v1.DictionaryService/Put",
+               ":authority": "roost", "content-type": "application/grpc", "te": "trailers"}
+    block = b"".join(b"\0" + bytes([len(name)]) + name.encode() + bytes([len(value)])
+                     + value.encode() for name, value in headers.items())
+    with Server(tmp_path, "--threads", 1) as server, connect_raw(server) as raw:
+        raw.sendall(frame(1, 4, 1, block) + frame(0, 0, 1, b"\0" + struct.pack(">I", MIB) + b"x"))
+        with Client(server) as client:
+            assert client.create("d").created
+
+
+def test_frequent_keepalives_are_answered(server):
+    with connect_raw(server) as raw, raw.makefile("rb") as incoming:
+        for number in range(10):
+            ping = struct.pack(">Q", number)
+            raw.sendall(frame(6, 0, 0, ping))
+            while True:
+                header = incoming.read(9)
+                payload = incoming.read(int.from_bytes(header[:3], "big"))
+                assert header[3] != 7, payload  # GOAWAY
+                if (header[3], header[4], payload) == (6, 1, ping):
+                    break
+
+
+def test_a_cancelled_load_frees_what_it_staged(server):
+    with Client(server) as client:
+        first = catalog.LoadRequest(target={"name": "d"}, entries=[{"value": bytes(MIB)}])
+        requests, call = open_stream(client.catalog.Load.future, first)
+        wait_until(lambda: client.info().memory_bytes > MIB)
+        call.cancel()
+        requests.put(None)
+        wait_until(lambda: client.info().memory_bytes == 0)
+        assert client.names() == []
+
+
+def test_increments_from_many_connections_add_up(tmp_path):
+    def count():
+        request = dictionary.PipelineRequest(
+            dictionary="d", operations=[operation("increment", b"n")] * 100)
+        with Client(server) as own:
+            list(own.dictionary.Pipeline(iter([request] * 50)))
+
+    with Server(tmp_path, "--threads", 4) as server, Client(server) as client:
+        client.create("d")
+        threads = [threading.Thread(target=count) for _ in range(6)]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+        assert client.get("d", b"n").value == b"30000"
