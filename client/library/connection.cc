@@ -1,6 +1,7 @@
 #include "client/library/connection.h"
 
 #include <fmt/core.h>
+#include <grpc/grpc.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/security/credentials.h>
@@ -310,7 +311,13 @@ class Connection::State {
   Channel channel_;
 };
 
-Connection::Connection(const ClientOptions& options) : state_(std::make_unique<State>(options)) {}
+Connection::Connection(const ClientOptions& options) : state_(std::make_unique<State>(options)) {
+  // Never undone. Otherwise gRPC shuts down with its last channel, and if a write has recently
+  // filled a socket, that waits up to ten seconds for a background poller.
+  static std::once_flag once;
+  std::call_once(once, grpc_init);
+}
+
 Connection::~Connection() = default;
 
 Deadline Connection::deadline(const CallOptions& call) const {

@@ -7,6 +7,10 @@
 
 #include "tests/client/library/fixture.h"
 
+// Debian's c-ares leaks a few bytes when it resolves "localhost".
+// NOLINTNEXTLINE(bugprone-reserved-identifier): LeakSanitizer looks for this name.
+extern "C" const char* __lsan_default_suppressions() { return "leak:libcares.so"; }
+
 namespace roost {
 namespace {
 
