@@ -11,6 +11,10 @@ find_package(simdjson CONFIG REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 find_library(CSV_LIBRARY csv REQUIRED)
 
+find_path(PROTOZERO_DIR protozero/pbf_reader.hpp REQUIRED)
+add_library(protozero INTERFACE)
+target_include_directories(protozero SYSTEM INTERFACE ${PROTOZERO_DIR})
+
 # The programs' allocator. It would hide overflows from the sanitizers, so their builds go without.
 add_library(roost_allocator INTERFACE)
 if(NOT ROOST_SANITIZE)

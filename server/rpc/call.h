@@ -40,11 +40,13 @@ class Call {
   explicit Call(const Host& served_by) : host(served_by), database(served_by.database) {}
   virtual ~Call() = default;
 
-  // Parses the request that has just come.
-  virtual Status read(google::protobuf::MessageLite& request) = 0;
-  virtual std::size_t request_bytes() const = 0;
-  // Copies a reply. At most one for each step of a handler.
-  virtual void reply(const google::protobuf::MessageLite& response) = 0;
+  // The request that has just come. It lasts until the handler asks for another.
+  virtual std::string_view request() = 0;
+  Status read(google::protobuf::MessageLite& message);
+
+  // Copies a reply: fields that are already encoded, if any, then `response`. One for each step.
+  virtual void reply(const google::protobuf::MessageLite& response, std::string_view encoded) = 0;
+  void reply(const google::protobuf::MessageLite& response) { reply(response, {}); }
 
   const Host& host;
   storage::Database& database;
@@ -55,7 +57,7 @@ class Call {
 // next. An error ends the call. Steps never overlap, and wait while replies are backed up.
 class Conversation {
  public:
-  enum class Next { kRead, kResume, kResumeInBackground, kFinish };
+  enum class Next { kRead, kResume, kResumeInBackground, kResumeWhenStopping, kFinish };
 
   virtual ~Conversation() = default;
   virtual Result<Next> on_request(Call& call) = 0;
@@ -96,5 +98,6 @@ Route conversation(const char* method) {
 std::vector<Route> admin_routes();
 std::vector<Route> catalog_routes();
 std::vector<Route> dictionary_routes();
+std::vector<Route> health_routes();
 
 }  // namespace roost::server

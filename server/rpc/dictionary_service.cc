@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "server/rpc/operations.h"
-#include "server/rpc/pipeline.h"
+#include "roost/v1/dictionary.pb.h"
+#include "server/rpc/batch_codec.h"
+#include "server/rpc/call.h"
 
 namespace roost::server {
 namespace {
@@ -11,6 +12,24 @@ namespace {
 using storage::Action;
 using storage::Operation;
 using storage::Outcome;
+
+// For any message with the fields if_absent, if_present and if_value.
+storage::Condition condition_of(const auto& message) {
+  if (message.if_absent()) return {storage::Condition::kAbsent};
+  if (message.if_present()) return {storage::Condition::kPresent};
+  if (message.has_if_value()) return {storage::Condition::kValue, message.if_value()};
+  return {};
+}
+
+// For any message with the fields ttl_ms and expires_at_ms, and perhaps keep_expiry.
+storage::Expiry expiry_of(const auto& message) {
+  if (message.has_ttl_ms()) return {storage::Expiry::kAfter, message.ttl_ms()};
+  if (message.has_expires_at_ms()) return {storage::Expiry::kAt, message.expires_at_ms()};
+  if constexpr (requires { message.keep_expiry(); }) {
+    if (message.keep_expiry()) return {storage::Expiry::kKeep};
+  }
+  return {};
+}
 
 // Runs one operation, and shows its outcome to `use` while its value is still valid.
 template <class Use>
@@ -30,7 +49,10 @@ Status get(Call& call, const v1::GetRequest& request, v1::GetResponse& response)
   return run(call, {Action::kGet, request.dictionary(), request.key()},
              [&](const Outcome& outcome) {
                response.set_found(outcome.found);
-               describe_value(outcome, response);
+               response.mutable_value()->assign(outcome.value);
+               if (outcome.expiry == storage::kNever) return;
+               response.set_expires_at_ms(outcome.expiry.time_since_epoch().count());
+               response.set_ttl_ms((outcome.expiry - outcome.now).count());
              });
 }
 
@@ -65,14 +87,46 @@ Status expire(Call& call, const v1::ExpireRequest& request, v1::ExpireResponse& 
   return run(call, operation, [&](const Outcome& outcome) { response.set_found(outcome.found); });
 }
 
-Status batch(Call& call, const v1::BatchRequest& request, v1::BatchResponse& response) {
-  std::vector<Operation> operations;
-  ROOST_TRY(translate(request.operations(), request.dictionary(), operations));
-  OutcomeWriter writer(*response.mutable_outcomes());
-  const std::size_t ran = call.database.execute(operations, writer, reply_allowance(), call.fence);
-  response.set_truncated(ran < operations.size());
+Status batch(Call& call) {
+  const auto operations = read_operations(call.request(), "roost.v1.BatchRequest");
+  ROOST_TRY(operations);
+  OutcomeWriter outcomes;
+  const std::size_t ran =
+      call.database.execute(*operations, outcomes, reply_allowance(), call.fence);
+  v1::BatchResponse response;
+  response.set_truncated(ran < operations->size());
+  call.reply(response, outcomes.bytes());
   return {};
 }
+
+class Pipeline final : public Conversation {
+ public:
+  Result<Next> on_request(Call& call) override {
+    auto operations = read_operations(call.request(), "roost.v1.PipelineRequest");
+    ROOST_TRY(operations);
+    operations_ = std::move(*operations);
+    waiting_ = operations_;
+    return resume(call);
+  }
+
+  Result<Next> resume(Call& call) override {
+    OutcomeWriter outcomes;
+    waiting_ =
+        waiting_.subspan(call.database.execute(waiting_, outcomes, reply_allowance(), call.fence));
+    v1::PipelineResponse response;
+    response.set_continued(!waiting_.empty());
+    call.reply(response, outcomes.bytes());
+    if (response.continued()) return Next::kResume;
+    operations_ = std::vector<Operation>();  // The next stream gets this memory while it is warm.
+    return Next::kRead;
+  }
+
+  Status on_end() override { return {}; }
+
+ private:
+  std::vector<Operation> operations_;
+  std::span<const Operation> waiting_;
+};
 
 Result<std::vector<storage::Check>> checks_of(const v1::TransactRequest& request) {
   ROOST_TRY(storage::check_operation_count(static_cast<std::size_t>(request.conditions_size())));
@@ -91,21 +145,24 @@ Result<std::vector<storage::Check>> checks_of(const v1::TransactRequest& request
   return checks;
 }
 
-Status transact(Call& call, const v1::TransactRequest& request, v1::TransactResponse& response) {
+Status transact(Call& call) {
+  v1::TransactRequest request;
+  ROOST_TRY(call.read(request));
   const auto checks = checks_of(request);
   ROOST_TRY(checks);
-  std::vector<Operation> operations;
-  ROOST_TRY(translate(request.operations(), request.dictionary(), operations));
-  OutcomeWriter writer(*response.mutable_outcomes());
+  const auto operations = read_operations(call.request(), request.GetTypeName());
+  ROOST_TRY(operations);
+  OutcomeWriter outcomes;
   const Result<storage::Verdict> verdict =
-      call.database.transact(*checks, operations, writer, reply_allowance(), call.fence);
+      call.database.transact(*checks, *operations, outcomes, reply_allowance(), call.fence);
   ROOST_TRY(verdict);
 
+  v1::TransactResponse response;
   const auto index = static_cast<std::uint32_t>(verdict->index);
   response.set_applied(verdict->kind == storage::Verdict::kApplied);
   if (verdict->kind == storage::Verdict::kCheckFailed) response.set_failed_condition(index);
   if (verdict->kind == storage::Verdict::kOperationFailed) response.set_failed_operation(index);
-  if (!response.applied()) response.clear_outcomes();
+  call.reply(response, response.applied() ? outcomes.bytes() : "");
   return {};
 }
 
@@ -139,8 +196,8 @@ std::vector<Route> dictionary_routes() {
       quick<erase>("/roost.v1.DictionaryService/Delete"),
       quick<increment>("/roost.v1.DictionaryService/Increment"),
       quick<expire>("/roost.v1.DictionaryService/Expire"),
-      quick<batch>("/roost.v1.DictionaryService/Batch"),
-      quick<transact>("/roost.v1.DictionaryService/Transact"),
+      {"/roost.v1.DictionaryService/Batch", batch},
+      {"/roost.v1.DictionaryService/Transact", transact},
       conversation<Pipeline>("/roost.v1.DictionaryService/Pipeline"),
       quick<scan>("/roost.v1.DictionaryService/Scan"),
   };

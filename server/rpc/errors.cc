@@ -1,5 +1,7 @@
 #include "server/rpc/errors.h"
 
+#include <fmt/format.h>
+
 namespace roost::server {
 
 WireReason to_wire(storage::Reason reason) {
@@ -39,6 +41,12 @@ WireReason to_wire(storage::Reason reason) {
       return {v1::ERROR_REASON_SHUTTING_DOWN, GRPC_STATUS_UNAVAILABLE};
   }
   return {v1::ERROR_REASON_UNSPECIFIED, GRPC_STATUS_INTERNAL};
+}
+
+storage::Error malformed(std::string_view type) {
+  return {
+      storage::Reason::kInvalidRequest,
+      fmt::format("the request is not a valid {}: it is damaged, or a name is not UTF-8", type)};
 }
 
 }  // namespace roost::server

@@ -17,4 +17,7 @@ struct WireReason {
 
 WireReason to_wire(storage::Reason reason);
 
+// The error for bytes that do not parse as a message of this type.
+storage::Error malformed(std::string_view type);
+
 }  // namespace roost::server

@@ -1,9 +1,9 @@
 #include "server/rpc/rpc_server.h"
 
+#include <absl/synchronization/mutex.h>
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <spdlog/spdlog.h>
@@ -49,11 +49,6 @@ void configure_transport(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
 }
 
-// "/package.Service/Method" gives "package.Service".
-std::string service_of(std::string_view method) {
-  return std::string(method.substr(1, method.rfind('/') - 1));
-}
-
 }  // namespace
 
 struct RpcServer::State {
@@ -67,7 +62,8 @@ struct RpcServer::State {
 RpcServer::RpcServer(storage::Database& database, Address address, unsigned threads)
     : address_(std::move(address)), state_(new State{{database, threads}}) {
   route_library_logs();
-  grpc::EnableDefaultHealthCheckService(true);
+  // Debian's Abseil otherwise searches a graph for deadlocks at each of gRPC's locks.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Calling this is also what keeps the linker from dropping the reflection library.
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
@@ -75,7 +71,7 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
   int port = 0;
   builder.AddListeningPort(address_.to_string(), grpc::InsecureServerCredentials(), &port);
   configure_transport(builder);
-  for (const auto routes : {admin_routes, catalog_routes, dictionary_routes}) {
+  for (const auto routes : {admin_routes, catalog_routes, dictionary_routes, health_routes}) {
     builder.RegisterService(&state_->tables.emplace_back(routes()));
   }
   const Background background = [pool = &state_->background](std::function<void()> job) {
@@ -89,8 +85,6 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
   address_.port = static_cast<std::uint16_t>(port);
 
   for (RouteTable& table : state_->tables) {
-    state_->server->GetHealthCheckService()->SetServingStatus(service_of(table.route(0).method),
-                                                              true);
     for (int method = 0; method < table.size(); ++method) {
       const bool is_quick = std::holds_alternative<QuickHandler>(table.route(method).handler);
       for (EventLoop& loop : state_->loops) {
@@ -102,7 +96,6 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
 }
 
 RpcServer::~RpcServer() {
-  state_->server->GetHealthCheckService()->Shutdown();
   for (EventLoop& loop : state_->loops) loop.drain();
   state_->server->Shutdown(std::chrono::system_clock::now() + kDrainDeadline);
   for (EventLoop& loop : state_->loops) loop.join();

@@ -17,6 +17,7 @@ using Next = Conversation::Next;
 class StreamCall final : public WireCall {
  public:
   StreamCall(EventLoop& loop, RouteTable& table, int method) : WireCall(loop, table, method) {
+    context_.AsyncNotifyWhenDone(&done_);
     table.RequestAsyncBidiStreaming(method, &context_, &stream_, &loop.queue(), &loop.queue(),
                                     &accepted_);
   }
@@ -37,7 +38,7 @@ class StreamCall final : public WireCall {
   };
 
   void on_accepted(bool ok) {
-    if (!ok) {
+    if (!ok) {  // A call that never began is never reported done either.
       delete this;
       return;
     }
@@ -75,11 +76,16 @@ class StreamCall final : public WireCall {
     advance();
   }
 
+  void on_done(bool /*ok*/) {
+    open_ = false;
+    client_left_ = true;
+    if (conversation_) advance();
+  }
+
   void record(const Result<Next>& step) {
-    const std::size_t bytes = incoming_.Length() + outgoing_.Length();
+    const std::size_t bytes = request_.size() + outgoing_.Length();
     queue_.push_back({{}, fence, bytes});
     queue_.back().reply.Swap(&outgoing_);
-    incoming_.Clear();
     queued_bytes_ += bytes;
     if (step.ok()) {
       next_ = *step;
@@ -102,7 +108,7 @@ class StreamCall final : public WireCall {
     if (!finished_) {
       finished_ = writing_ = true;
       stream_.Finish(to_grpc(status_), &written_);
-    } else if (!reading_) {
+    } else if (!reading_ && !open_) {
       delete this;
     }
   }
@@ -137,6 +143,7 @@ class StreamCall final : public WireCall {
     }
     if (next_ == Next::kRead) {
       reading_ = true;
+      request_ = {};
       stream_.Read(&incoming_, &read_);
     } else if (next_ == Next::kResumeInBackground) {
       working_ = true;
@@ -144,7 +151,7 @@ class StreamCall final : public WireCall {
         worked_result_ = conversation_->resume(*this);
         worked_.ring();
       });
-    } else if (!writing_) {
+    } else if (!writing_ && (next_ == Next::kResume || loop_.is_draining())) {
       record(conversation_->resume(*this));
       return true;
     }
@@ -162,12 +169,14 @@ class StreamCall final : public WireCall {
   bool finished_ = false;
 
   // Each of these says that an event is on its way.
+  bool open_ = true;
   bool reading_ = false;
   bool writing_ = false;
   bool holding_ = false;
   bool working_ = false;
 
   Event accepted_ = Event::of<&StreamCall::on_accepted>(this);
+  Event done_ = Event::of<&StreamCall::on_done>(this);
   Event read_ = Event::of<&StreamCall::on_read>(this);
   Event written_ = Event::of<&StreamCall::on_written>(this);
   Bell committed_{loop_.queue(), Event::of<&StreamCall::on_committed>(this)};

@@ -1,44 +1,24 @@
 #include "server/rpc/wire_call.h"
 
-#include <fmt/format.h>
-#include <google/protobuf/io/coded_stream.h>
-#include <google/protobuf/wire_format_lite.h>
 #include <spdlog/spdlog.h>
 
 #include "server/rpc/errors.h"
 
 namespace roost::server {
-namespace {
 
-// Two bytes on the wire can become a hundred in memory, so the items of a large request are
-// counted before any is built. A transaction has two lists of them.
-Status check_item_count(const grpc::Slice& bytes) {
-  constexpr std::size_t kMostFields = (2 * storage::kMaxOperations) + 16;
-  if (bytes.size() <= 2 * kMostFields) return {};
-  google::protobuf::io::CodedInputStream input(bytes.begin(), static_cast<int>(bytes.size()));
-  std::size_t fields = 0;
-  for (std::uint32_t tag = input.ReadTag(); tag != 0; tag = input.ReadTag(), ++fields) {
-    if (!google::protobuf::internal::WireFormatLite::SkipField(&input, tag)) break;
+std::string_view WireCall::request() {
+  if (incoming_.Valid() && !incoming_.TrySingleSlice(&request_).ok()) {
+    storage::invariant(incoming_.DumpToSingleSlice(&request_).ok(), "gRPC can read its own buffer");
   }
-  return fields <= kMostFields ? Status() : storage::check_operation_count(fields);
+  incoming_.Clear();
+  return {reinterpret_cast<const char*>(request_.begin()), request_.size()};
 }
 
-}  // namespace
-
-Status WireCall::read(google::protobuf::MessageLite& request) {
-  grpc::Slice bytes;
-  if (incoming_.TrySingleSlice(&bytes).ok() || incoming_.DumpToSingleSlice(&bytes).ok()) {
-    ROOST_TRY(check_item_count(bytes));
-    if (request.ParseFromArray(bytes.begin(), static_cast<int>(bytes.size()))) return {};
-  }
-  return Error{Reason::kInvalidRequest,
-               fmt::format("the request is not a valid {}: it is damaged, or a name is not UTF-8",
-                           request.GetTypeName())};
-}
-
-void WireCall::reply(const google::protobuf::MessageLite& response) {
-  grpc::Slice bytes(response.ByteSizeLong());
-  response.SerializeWithCachedSizesToArray(const_cast<std::uint8_t*>(bytes.begin()));
+void WireCall::reply(const google::protobuf::MessageLite& response, std::string_view encoded) {
+  grpc::Slice bytes(encoded.size() + response.ByteSizeLong());
+  auto* const start = const_cast<std::uint8_t*>(bytes.begin());
+  encoded.copy(reinterpret_cast<char*>(start), encoded.size());
+  response.SerializeWithCachedSizesToArray(start + encoded.size());
   grpc::ByteBuffer buffer(&bytes, 1);
   outgoing_.Swap(&buffer);
 }

@@ -14,9 +14,8 @@ void await_conversations(EventLoop& loop, RouteTable& table, int method);
 // What both of those share: turning messages and errors into bytes, and back.
 class WireCall : public Call, public Tenant {
  public:
-  Status read(google::protobuf::MessageLite& request) final;
-  std::size_t request_bytes() const final { return incoming_.Length(); }
-  void reply(const google::protobuf::MessageLite& response) final;
+  std::string_view request() final;
+  void reply(const google::protobuf::MessageLite& response, std::string_view encoded) final;
 
  protected:
   WireCall(EventLoop& loop, RouteTable& table, int method)
@@ -32,6 +31,7 @@ class WireCall : public Call, public Tenant {
   const int method_;
   grpc::ServerContext context_;
   grpc::ByteBuffer incoming_;
+  grpc::Slice request_;        // The same in one piece, once the handler has asked for it.
   grpc::ByteBuffer outgoing_;  // Valid once the handler has replied.
 };
 

@@ -100,11 +100,50 @@ def test_bad_requests_get_a_reason_and_change_nothing(client):
 def test_bytes_that_are_no_request_are_explained(client):
     batch = client.channel.unary_unary("/roost.v1.DictionaryService/Batch")
     pipeline = client.channel.stream_stream("/roost.v1.DictionaryService/Pipeline")
-    for junk in (b"\x0a\x01\xff", b"\xff\xff"):
+    transact = client.channel.unary_unary("/roost.v1.DictionaryService/Transact")
+    get = client.channel.unary_unary("/roost.v1.DictionaryService/Get")
+    assert refusal(get, b"\x0a\x01\xff")[1] == "INVALID_REQUEST"
+    for junk in (b"\x12\x05\x08\x01", b"\x12\x04\x08\x01\x12\x7f", b"\xff\xff"):
         assert refusal(batch, junk)[1] == "INVALID_REQUEST"
         assert refusal(list, pipeline(iter([junk])))[1] == "INVALID_REQUEST"
-    assert refusal(batch, b"\x12\x00" * 4_000_000)[1] == "TOO_MANY_OPERATIONS"
+    assert refusal(transact, b"\x1a\x00" * 4_000_000)[1] == "TOO_MANY_OPERATIONS"
     assert refusal(batch, bytes(8 * MIB + 1))[0] == "RESOURCE_EXHAUSTED"
+
+
+def test_fields_may_come_in_any_order_and_unknown_ones_are_skipped(client):
+    batch = client.channel.unary_unary(
+        "/roost.v1.DictionaryService/Batch", None, dictionary.BatchResponse.FromString)
+    unknown = b"\xa2\x06\x02hi" + b"\xa8\x06\x01"  # Fields 100 and 101.
+    put = b"".join(dictionary.Operation(**field).SerializeToString() for field in (
+        {"value": b"v"}, {"if_present": True}, {"key": b"overridden"}, {"key": b"k"},
+        {"if_absent": True}, {"kind": "OPERATION_KIND_PUT"})) + unknown
+    name = dictionary.BatchRequest(dictionary="d").SerializeToString()
+    assert batch(unknown + bytes([0x12, len(put)]) + put + name).outcomes[0].applied
+    assert client.contents("d") == {b"k": b"v"}
+
+
+def test_a_batch_takes_every_field_of_an_operation(client):
+    assert {field.name for field in dictionary.Operation.DESCRIPTOR.fields} == {
+        "kind", "key", "value", "dictionary", "if_absent", "if_present", "if_value", "ttl_ms",
+        "expires_at_ms", "keep_expiry", "delta"}, "a new field needs a case in the server's reader"
+    far, lowest = 200_000_000_000_000, -(1 << 63)
+    steps = [
+        (operation("put", b"k", if_present=True), {}),
+        (operation("put", b"k", value=b"1", if_absent=True, expires_at_ms=far), {"applied": True}),
+        (operation("put", b"k", if_value=b"2"), {"found": True}),
+        (operation("put", b"k", value=b"x" * 200, if_value=b"1", keep_expiry=True),
+         {"found": True, "applied": True}),
+        (operation("get", b"k", dictionary="d"),
+         {"found": True, "value": b"x" * 200, "expires_at_ms": far}),
+        (operation("increment", b"n", delta=lowest), {"applied": True, "number": lowest}),
+        (operation("increment", b"n"), {"found": True, "applied": True, "number": lowest + 1}),
+        (operation("delete", b"n"), {"found": True, "applied": True}),
+        (operation("expire", b"k", ttl_ms=1 << 40), {"found": True, "applied": True}),
+    ]
+    *outcomes, last = client.batch("d", [op for op, _ in steps] + [operation("get", b"k")]).outcomes
+    outcomes[4].ClearField("ttl_ms")
+    assert outcomes == [dictionary.Outcome(**expected) for _, expected in steps]
+    assert last.ttl_ms == 1 << 40
 
 
 def test_no_reply_passes_the_default_receive_limit(client):
@@ -166,6 +205,8 @@ def test_health_and_reflection_know_every_service(client):
     for name in ["", *names]:
         answer = client.health.Check(health.HealthCheckRequest(service=name))
         assert answer.status == health.HealthCheckResponse.SERVING
+
+    assert refusal(client.health.Check, health.HealthCheckRequest(service="x"))[0] == "NOT_FOUND"
 
     def ask(**question):
         request = reflection.ServerReflectionRequest(**question)

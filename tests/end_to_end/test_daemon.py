@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from programs import PATIENCE, Server, run, wait_until
-from stock_client import Client, catalog, dictionary, operation, refusal
+from stock_client import Client, catalog, dictionary, health, operation, refusal
 
 MIB = 1 << 20
 
@@ -44,7 +44,10 @@ def test_a_signal_ends_idle_streams_and_exits_0(server, how):
     with Client(server) as client:
         requests, replies = open_stream(client.dictionary.Pipeline, dictionary.PipelineRequest())
         next(replies)
+        watch = client.health.Watch(health.HealthCheckRequest())
+        assert next(watch).status == health.HealthCheckResponse.SERVING
         assert server.stop(how) == 0
+        assert next(watch).status == health.HealthCheckResponse.NOT_SERVING
         assert refusal(next, replies)[:2] == ("UNAVAILABLE", "SHUTTING_DOWN")
         requests.put(None)
 
