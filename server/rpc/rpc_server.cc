@@ -2,6 +2,7 @@
 
 #include <absl/synchronization/mutex.h>
 #include <google/protobuf/stubs/logging.h>
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/server.h>
@@ -62,6 +63,8 @@ struct RpcServer::State {
 RpcServer::RpcServer(storage::Database& database, Address address, unsigned threads)
     : address_(std::move(address)), state_(new State{{database, threads}}) {
   route_library_logs();
+  // Never undone: gRPC's own teardown can wait ten seconds for a poller, and the process is ending.
+  grpc_init();
   // Debian's Abseil otherwise searches a graph for deadlocks at each of gRPC's locks.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Calling this is also what keeps the linker from dropping the reflection library.
