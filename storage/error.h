@@ -27,6 +27,10 @@ enum class Reason {
   kOutOfMemory,
   kTooManyDictionaries,
   kShuttingDown,
+  kDiskFull,
+  kDiskFailure,
+  kDamagedFile,
+  kNotDurable,
 };
 
 struct Error {

@@ -39,6 +39,14 @@ WireReason to_wire(storage::Reason reason) {
       return {v1::ERROR_REASON_TOO_MANY_DICTIONARIES, GRPC_STATUS_RESOURCE_EXHAUSTED};
     case Reason::kShuttingDown:
       return {v1::ERROR_REASON_SHUTTING_DOWN, GRPC_STATUS_UNAVAILABLE};
+    case Reason::kDiskFull:
+      return {v1::ERROR_REASON_DISK_FULL, GRPC_STATUS_RESOURCE_EXHAUSTED};
+    case Reason::kDiskFailure:
+      return {v1::ERROR_REASON_DISK_FAILURE, GRPC_STATUS_INTERNAL};
+    case Reason::kDamagedFile:
+      return {v1::ERROR_REASON_DAMAGED_FILE, GRPC_STATUS_DATA_LOSS};
+    case Reason::kNotDurable:
+      return {v1::ERROR_REASON_NOT_DURABLE, GRPC_STATUS_FAILED_PRECONDITION};
   }
   return {v1::ERROR_REASON_UNSPECIFIED, GRPC_STATUS_INTERNAL};
 }
