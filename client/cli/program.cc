@@ -43,6 +43,18 @@ std::string_view advice(const Error& error, const Command& command) {
       return "See what exists with `roost list`, or make it with `roost create`.";
     case Reason::kNameTaken:
       return "Choose another name, or free this one with `roost drop`.";
+    case Reason::kOutOfMemory:
+      return "See what holds the memory with `roost list`, and the limit with `roost stats`.";
+    case Reason::kDiskFull:
+      return "Free space on the disk of the server's --data-dir, then try again. It needs no "
+             "restart.";
+    case Reason::kDiskFailure:
+      return "See the server's log, and check the disk of its --data-dir.";
+    case Reason::kDamagedFile:
+      return "Run `roost checkpoint` to write the data afresh from the server's memory.\n"
+             "With the server stopped, `roostd --check` verifies its files.";
+    case Reason::kNotDurable:
+      return "To keep data on disk, start roostd with --durability sync or async.";
     default:
       return {};
   }
@@ -92,7 +104,7 @@ std::span<const Command> all_commands() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all;
     for (const auto& family : {status_commands(), catalog_commands(), entry_commands(),
-                               txn_commands(), import_commands()}) {
+                               txn_commands(), import_commands(), durability_commands()}) {
       all.insert(all.end(), family.begin(), family.end());
     }
     return all;

@@ -6,7 +6,6 @@
 #include "client/library/messages.h"
 #include "client/library/methods.h"
 #include "client/library/state.h"
-#include "roost/v1/admin.pb.h"
 
 namespace roost {
 namespace {
@@ -38,15 +37,6 @@ Client::Client(const ClientOptions& options)
 Client::Client(Client&&) noexcept = default;
 Client& Client::operator=(Client&&) noexcept = default;
 Client::~Client() = default;
-
-ServerInfo Client::info(const CallOptions& call) {
-  const auto reply = ask<v1::InfoResponse>(*connection_, method::kInfo, v1::InfoRequest(), call);
-  return {.version = reply.version(),
-          .uptime = std::chrono::milliseconds(reply.uptime_ms()),
-          .threads = reply.threads(),
-          .dictionaries = reply.dictionaries(),
-          .memory_bytes = reply.memory_bytes()};
-}
 
 bool Client::create(std::string_view name, const CreateOptions& options, const CallOptions& call) {
   v1::CreateRequest request;

@@ -172,6 +172,13 @@ class Stream::State {
     arrived_.pop_front();
   }
 
+  bool has_more() {
+    wait_until([&] { return !arrived_.empty(); });
+    return !arrived_.empty() || failure_;
+  }
+
+  void set_timeout(std::chrono::milliseconds timeout) { timeout_ = timeout; }
+
   void wait_for_end() {
     wait_until([] { return false; });
     if (failure_) throw_failure();
@@ -249,6 +256,17 @@ Stream::~Stream() = default;
 void Stream::write(const Message& request) { state_->write(request, {}); }
 
 void Stream::read(Message& response) { state_->read(response); }
+
+void Stream::write_only(const Message& request, std::chrono::milliseconds timeout) {
+  state_->write(request, grpc::WriteOptions().set_last_message());
+  state_->set_timeout(timeout);
+}
+
+bool Stream::next(Message& response) {
+  if (!state_->has_more()) return false;
+  state_->read(response);
+  return true;
+}
 
 void Stream::finish(const Message& request, Message& response) {
   state_->write(request, grpc::WriteOptions().set_last_message());

@@ -54,6 +54,10 @@ class Stream {
   void write(const Message& request);
   // Gives the messages that arrived before a failure, and only then throws.
   void read(Message& response);
+  // For a call that has one request: writes it, and allows each later wait to take `timeout`.
+  void write_only(const Message& request, std::chrono::milliseconds timeout);
+  // As read, but returns false if the server has ended the call successfully.
+  bool next(Message& response);
   // Writes the last message, and reads the answer to a call that has only one.
   void finish(const Message& request, Message& response);
   // Cancels the call. `error` is thrown now, and by every later read and write.

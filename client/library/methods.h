@@ -4,6 +4,8 @@
 namespace roost::detail::method {
 
 inline constexpr const char* kInfo = "/roost.v1.AdminService/Info";
+inline constexpr const char* kCheckpoint = "/roost.v1.AdminService/Checkpoint";
+inline constexpr const char* kBackup = "/roost.v1.AdminService/Backup";
 inline constexpr const char* kCreate = "/roost.v1.CatalogService/Create";
 inline constexpr const char* kDrop = "/roost.v1.CatalogService/Drop";
 inline constexpr const char* kRename = "/roost.v1.CatalogService/Rename";

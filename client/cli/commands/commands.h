@@ -16,6 +16,7 @@ std::vector<Command> catalog_commands();
 std::vector<Command> entry_commands();
 std::vector<Command> txn_commands();
 std::vector<Command> import_commands();
+std::vector<Command> durability_commands();
 
 inline constexpr Operand kDictionaryOperand{"NAME", "The dictionary"};
 

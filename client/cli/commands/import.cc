@@ -106,6 +106,23 @@ void send_entries(files::EntryReader& reader, Load& load) {
   }
 }
 
+// A merge is not atomic, so one that runs out of room keeps the keys that it has written.
+LoadResult commit(Load& load, const LoadOptions& options) {
+  try {
+    return load.commit();
+  } catch (const Error& error) {
+    const bool no_room =
+        error.reason() == Reason::kOutOfMemory || error.reason() == Reason::kDiskFull;
+    if (options.replace || !no_room) throw;
+    std::string_view cause = error.what();
+    if (cause.ends_with('.')) cause.remove_suffix(1);
+    throw Error(error.kind(), error.reason(),
+                fmt::format("{}.\nIf the dictionary existed, it may now hold part of the file. "
+                            "Importing it again is safe.",
+                            cause));
+  }
+}
+
 void import_file(const Arguments& arguments, Context& context) {
   const files::ReadOptions how_to_read = read_options(arguments);
   const LoadOptions how_to_load = load_options(arguments);
@@ -121,7 +138,7 @@ void import_file(const Arguments& arguments, Context& context) {
         files::FileError::kWholeFile, "the file is empty",
         "To remove every key, replace them with a CSV file that has only a header.");
   }
-  const LoadResult result = load.commit();
+  const LoadResult result = commit(load, how_to_load);
 
   for (const files::Warning& warning : reading.warnings) {
     context.console.tell(

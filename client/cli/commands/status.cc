@@ -14,13 +14,18 @@ namespace {
 using enum Table::Align;
 
 JsonObject server_json(const Context& context, const ServerInfo& info) {
-  return JsonObject()
-      .bytes("server", context.server)
+  JsonObject json;
+  json.bytes("server", context.server)
       .bytes("version", info.version)
       .number("uptime_ms", info.uptime.count())
       .number("threads", info.threads)
       .number("dictionaries", info.dictionaries)
       .number("memory_bytes", info.memory_bytes);
+  if (info.max_memory_bytes) json.number("max_memory_bytes", *info.max_memory_bytes);
+  return json.bytes("durability", to_string(info.durability))
+      .number("checkpoint_bytes", info.checkpoint_bytes)
+      .number("log_bytes", info.log_bytes)
+      .boolean("disk_full", info.disk_full);
 }
 
 std::string uptime(const ServerInfo& info) {
@@ -84,6 +89,13 @@ std::string server_text(const Context& context, const ServerInfo& info) {
   table.add({"threads", format_count(info.threads)});
   table.add({"dictionaries", format_count(info.dictionaries)});
   table.add({"memory", format_bytes(info.memory_bytes)});
+  if (info.max_memory_bytes) table.add({"max memory", format_bytes(*info.max_memory_bytes)});
+  table.add({"durability", std::string(to_string(info.durability))});
+  if (info.durability != Durability::kNone) {
+    table.add({"checkpoint", format_bytes(info.checkpoint_bytes)});
+    table.add({"log", format_bytes(info.log_bytes)});
+  }
+  if (info.disk_full) table.add({"disk", "full: writes are refused"});
   return table.str();
 }
 
@@ -92,6 +104,7 @@ ExitCode ping(const Arguments& /*arguments*/, Context& context) {
   context.console.write_line(context.json ? server_json(context, info).str()
                                           : fmt::format("roostd {} at {}, up {}", info.version,
                                                         context.server, uptime(info)));
+  if (info.disk_full) context.console.tell("warning: its disk is full, so writes are refused.");
   return ExitCode::kDone;
 }
 

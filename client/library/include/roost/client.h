@@ -3,12 +3,14 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <roost/admin.h>
 #include <roost/batch.h>
 #include <roost/catalog.h>
 #include <roost/dictionary.h>
@@ -36,14 +38,6 @@ struct Page {
   std::string next_page_token;  // Empty after the last page.
 };
 
-struct ServerInfo {
-  std::string version;
-  std::chrono::milliseconds uptime{};
-  std::uint32_t threads = 0;
-  std::uint64_t dictionaries = 0;
-  std::uint64_t memory_bytes = 0;
-};
-
 namespace detail {
 class Connection;
 }
@@ -60,6 +54,16 @@ class Client {
   ~Client();
 
   ServerInfo info(const CallOptions& call = {});
+
+  // These two take as long as the data needs, so the client's timeout bounds only connecting. A
+  // timeout in `call` bounds each wait for the server.
+  //
+  // Has the server write a checkpoint, and returns its size in bytes.
+  std::uint64_t checkpoint(const CallOptions& call = {});
+  // Passes `write` the successive pieces of a file for `roostd --restore`, and returns its size.
+  // The file is whole only if this returns. An exception from `write` cancels the call.
+  std::uint64_t backup(const std::function<void(std::string_view)>& write,
+                       const CallOptions& call = {});
 
   // Returns false if `if_missing` was set and the name was in use.
   bool create(std::string_view name, const CreateOptions& options = {},

@@ -32,6 +32,10 @@ enum class Reason {
   kOutOfMemory = 14,
   kTooManyDictionaries = 15,
   kShuttingDown = 16,
+  kDiskFull = 17,
+  kDiskFailure = 18,
+  kDamagedFile = 19,
+  kNotDurable = 20,
 };
 
 // The catalogue's stable name, such as "ERROR_REASON_KEY_TOO_LARGE".
