@@ -11,6 +11,7 @@ target_link_libraries(roost_health PUBLIC protobuf::libprotobuf)
 
 add_library(roost_server STATIC
   address.cc
+  data.cc
   options.cc
   rpc/admin_service.cc
   rpc/batch_codec.cc

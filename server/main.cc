@@ -6,9 +6,9 @@
 #include <csignal>
 #include <stdexcept>
 
+#include "server/data.h"
 #include "server/options.h"
 #include "server/rpc/rpc_server.h"
-#include "storage/database.h"
 
 namespace roost::server {
 namespace {
@@ -20,10 +20,6 @@ void start_logging(const Options& options) {
 }
 
 void serve(const Options& options) {
-  // From here on a signal waits until the server is ready to stop in good order.
-  boost::asio::io_context io;
-  boost::asio::signal_set signals(io, SIGINT, SIGTERM);
-
   const Address address = Address::parse(options.listen);
   if (!address.is_local() && !options.allow_anonymous) {
     throw std::runtime_error("anyone who can reach " + address.to_string() +
@@ -32,8 +28,12 @@ void serve(const Options& options) {
   }
   address.check_available();
 
-  storage::Database database;
-  const RpcServer server(database, address, options.threads);
+  const std::unique_ptr<storage::Database> database = open_database(options);
+
+  // Until here a signal ends the process at once, which recovery is made to survive.
+  boost::asio::io_context io;
+  boost::asio::signal_set signals(io, SIGINT, SIGTERM);
+  const RpcServer server(*database, address, options.threads);
   spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
                options.threads == 1 ? "thread" : "threads", server.address().to_string());
 
@@ -41,6 +41,16 @@ void serve(const Options& options) {
     spdlog::info("stopping on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
   });
   io.run();
+}
+
+void run(const Options& options) {
+  start_logging(options);
+  if (options.task != Options::Task::kServe) {
+    run_offline_task(options);
+    return;
+  }
+  serve(options);
+  spdlog::info("stopped");
 }
 
 }  // namespace
@@ -51,9 +61,8 @@ int main(int argc, char** argv) try {
   const std::variant<Options, int> options = roost::server::parse_options(argc, argv);
   if (const int* exit_code = std::get_if<int>(&options)) return *exit_code;
   std::signal(SIGPIPE, SIG_IGN);  // Whoever reads the log may leave.
-  roost::server::start_logging(std::get<Options>(options));
-  roost::server::serve(std::get<Options>(options));
-  spdlog::info("stopped");
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on the size of files is met as a full disk.
+  roost::server::run(std::get<Options>(options));
   return 0;
 } catch (const std::exception& failure) {
   spdlog::error("{}", failure.what());

@@ -3,9 +3,18 @@
 #include <string>
 #include <variant>
 
+#include "storage/database.h"
+
 namespace roost::server {
 
 struct Options {
+  enum class Task { kServe, kCheck, kRepair, kRestore };
+
+  Task task = Task::kServe;
+  std::string backup_file;  // To restore.
+  std::string data_dir = "roost-data";
+  storage::Durability durability = storage::Durability::kSync;
+  storage::Settings storage;
   std::string listen = "127.0.0.1:7667";
   unsigned threads = 1;
   bool allow_anonymous = false;

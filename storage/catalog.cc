@@ -87,8 +87,32 @@ Result<bool> Catalog::publish(const Context& context, DictionaryId staged, std::
 
 void Catalog::discard(const Context& context, DictionaryId staged) noexcept {
   const std::unique_lock lock(mutex_);
-  // A log that has no room need not hear of it, since a dictionary without a name is never kept.
+  // A log that has no room need not hear of it, since recovery discards what has no name.
   if (!commit(context, std::array{removal(staged)}).ok()) by_id_.erase(staged);
+}
+
+Catalog::Capture Catalog::capture(const std::function<void()>& meanwhile) const {
+  const std::shared_lock lock(mutex_);
+  meanwhile();
+  Capture capture{.last_id = DictionaryId{last_id_}};
+  for (const auto& [id, dictionary] : by_id_) capture.dictionaries.push_back(dictionary);
+  return capture;
+}
+
+DictionaryHandle Catalog::find(DictionaryId id) const {
+  const std::shared_lock lock(mutex_);
+  const auto found = by_id_.find(id);
+  return found == by_id_.end() ? nullptr : found->second;
+}
+
+Status Catalog::replay(const Context& context, const Effect& effect) {
+  const std::unique_lock lock(mutex_);
+  return commit(context, {&effect, 1});
+}
+
+void Catalog::reserve_ids(DictionaryId through) {
+  const std::unique_lock lock(mutex_);
+  last_id_ = std::max(last_id_, static_cast<std::uint64_t>(through));
 }
 
 std::vector<DictionaryHandle> Catalog::untidy(Time now) const {

@@ -43,6 +43,19 @@ class Catalog {
   // Forgets a staged dictionary.
   void discard(const Context& context, DictionaryId staged) noexcept;
 
+  // Every dictionary of one instant, staged ones too. They live as long as this does.
+  struct Capture {
+    std::vector<DictionaryHandle> dictionaries;
+    DictionaryId last_id;
+  };
+  // Calls `meanwhile` at that instant.
+  Capture capture(const std::function<void()>& meanwhile) const;
+
+  // For recovery, which checks each effect first. An unknown id gives null.
+  DictionaryHandle find(DictionaryId id) const;
+  Status replay(const Context& context, const Effect& effect);
+  void reserve_ids(DictionaryId through);
+
   // For the janitor: the named dictionaries that need tidying.
   std::vector<DictionaryHandle> untidy(Time now) const;
   // For the janitor: frees the retired dictionaries that nobody uses any more.

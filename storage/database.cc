@@ -5,15 +5,50 @@
 #include "storage/upkeep.h"
 
 namespace roost::storage {
+namespace {
+
+constexpr std::chrono::milliseconds kRoutineRest(250);
+constexpr std::chrono::seconds kRestAfterFailedCheckpoint(30);
+
+Error not_durable() {
+  return {Reason::kNotDurable,
+          "the server runs with --durability none, so it has no files to checkpoint or back up"};
+}
+
+}  // namespace
+
+Database::Database(Settings settings, Durability durability)
+    : settings_(std::move(settings)),
+      durability_(durability),
+      memory_(settings_.max_memory),
+      catalog_(memory_, settings_.draw_seed) {}
 
 Database::Database(Settings settings, std::unique_ptr<Log> log)
-    : settings_(std::move(settings)),
-      memory_(settings_.max_memory),
-      catalog_(memory_, settings_.draw_seed),
-      log_(std::move(log)) {
-  if (settings_.background) {
-    janitor_.emplace("janitor", std::chrono::milliseconds(250),
-                     [this](const std::stop_token& stop) { tidy(stop); });
+    : Database(std::move(settings), Durability::kNone) {
+  given_log_ = std::move(log);
+  log_ = given_log_.get();
+  start_routines();
+}
+
+Result<std::unique_ptr<Database>> Database::open(Settings settings, std::shared_ptr<Folder> folder,
+                                                 Durability durability) {
+  invariant(durability != Durability::kNone, "a database in a folder keeps something");
+  std::unique_ptr<Database> database(new Database(std::move(settings), durability));
+  auto directory = DataDirectory::open(std::move(folder), database->catalog_, durability,
+                                       database->settings_.observer);
+  ROOST_TRY(directory);
+  database->directory_ = std::move(*directory);
+  database->log_ = &database->directory_->log();
+  database->start_routines();
+  return database;
+}
+
+void Database::start_routines() {
+  if (!settings_.background) return;
+  janitor_.emplace("janitor", kRoutineRest, std::bind_front(&Database::tidy, this));
+  if (directory_) {
+    checkpointer_.emplace("checkpointer", kRoutineRest,
+                          std::bind_front(&Database::checkpoint_if_due, this));
   }
 }
 
@@ -84,6 +119,23 @@ Result<std::string> Database::scan(std::string_view name, std::string_view page_
 
 Result<std::unique_ptr<Load>> Database::load(LoadTarget target, Fence& fence) {
   return Load::begin(catalog_, *log_, memory_, *settings_.clock, std::move(target), fence);
+}
+
+Result<std::uint64_t> Database::checkpoint(const std::stop_token& stop) {
+  return directory_ ? directory_->checkpoint(stop) : not_durable();
+}
+
+Result<Backup> Database::backup() { return directory_ ? directory_->backup() : not_durable(); }
+
+// A checkpoint is smaller than the data's memory. So this bounds the disk by the live data, also
+// after deletions, and bounds the bytes spent on checkpoints by the bytes that they free.
+void Database::checkpoint_if_due(const std::stop_token& stop) {
+  using Steady = std::chrono::steady_clock;
+  const DiskUse use = disk_use();
+  const std::uint64_t allowed = settings_.checkpoint_after + (2 * memory_.used());
+  if (use.checkpoint_bytes + use.log_bytes <= allowed || Steady::now() < next_checkpoint_try_)
+    return;
+  if (!checkpoint(stop).ok()) next_checkpoint_try_ = Steady::now() + kRestAfterFailedCheckpoint;
 }
 
 void Database::tidy(const std::stop_token& stop) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "storage/catalog.h"
+#include "storage/durability/data_directory.h"
 #include "storage/load.h"
 #include "storage/routine.h"
 #include "storage/transaction.h"
@@ -18,11 +19,14 @@ namespace roost::storage {
 
 struct Settings {
   std::size_t max_memory = Memory::kUnlimited;
+  // A checkpoint starts when the files take this much more than twice the data's memory.
+  std::uint64_t checkpoint_after = 64 * kMiB;
+  Observer observer{};
 
   // The rest is for tests.
   std::shared_ptr<const Clock> clock = std::make_shared<Clock>();
   std::function<std::uint64_t()> draw_seed = system_random;
-  bool background = true;  // If false, nothing is reclaimed until tidy() is called.
+  bool background = true;  // If false, tidy() and checkpoint() run only when called.
 };
 
 // The one door to the data. Thread-safe.
@@ -31,7 +35,12 @@ struct Settings {
 // is_committed() holds for the fence.
 class Database {
  public:
+  // A database in memory alone.
   explicit Database(Settings settings = {}, std::unique_ptr<Log> log = std::make_unique<NullLog>());
+
+  // A database that is kept in `folder`, with what that already holds. Not for Durability::kNone.
+  static Result<std::unique_ptr<Database>> open(Settings settings, std::shared_ptr<Folder> folder,
+                                                Durability durability);
 
   // False if the name was taken and `if_missing` allowed that.
   Result<bool> create(std::string_view name, const Choices& choices, bool if_missing, Fence& fence);
@@ -68,18 +77,37 @@ class Database {
   void when_committed(const Fence& fence, std::function<void()> then) {
     log_->when_committed(fence.sequence(), std::move(then));
   }
+  // Blocks until then, or until the log has failed.
+  Status await(const Fence& fence) { return log_->await(fence.sequence()); }
+
+  Durability durability() const { return durability_; }
+  DiskUse disk_use() const { return directory_ ? directory_->use() : DiskUse(); }
+  // Blocks until a new checkpoint has replaced the older files, and returns its size.
+  Result<std::uint64_t> checkpoint(const std::stop_token& stop = {});
+  // Holds every change that is committed by now. It may block.
+  Result<Backup> backup();
 
   // One round of the janitor's work: expired keys, garbage, dropped dictionaries, spare pages.
   void tidy(const std::stop_token& stop = {});
 
  private:
+  Database(Settings settings, Durability durability);
+  void start_routines();
+  void checkpoint_if_due(const std::stop_token& stop);
+
   Context context(Fence& fence) { return {*log_, memory_, settings_.clock->now(), fence}; }
 
   const Settings settings_;
+  const Durability durability_;
   Memory memory_;
   Catalog catalog_;
-  std::unique_ptr<Log> log_;
+  // The log belongs to one of these two.
+  std::unique_ptr<DataDirectory> directory_;
+  std::unique_ptr<Log> given_log_;
+  Log* log_ = nullptr;
+  std::chrono::steady_clock::time_point next_checkpoint_try_;
   std::optional<Routine> janitor_;
+  std::optional<Routine> checkpointer_;
 };
 
 }  // namespace roost::storage

@@ -6,16 +6,21 @@
 namespace roost::storage {
 
 bool Upkeep::log_erasure(std::span<const std::string_view> keys, Latch& latch) {
-  std::vector<Effect> change;
-  change.reserve(keys.size());
-  for (const std::string_view key : keys) {
-    change.push_back({Effect::kErase, dictionary_.id, {key}});
-    pace_.count(change.back().entry);
-  }
+  // Even with the longest keys, this many make a change that fits in a frame.
+  constexpr std::size_t kKeysPerChange = 256;
   Reservation reservation(context_.log);
-  if (!reservation.cover(change).ok()) return false;
-  latch.wrote(reservation.append(change));
-  context_.fence.raise(latch.written());
+  std::vector<Effect> change;
+  for (; !keys.empty(); keys = keys.subspan(change.size())) {
+    change.clear();
+    for (const std::string_view key : keys.first(std::min(keys.size(), kKeysPerChange))) {
+      change.push_back({Effect::kErase, dictionary_.id, {key}});
+      pace_.count(change.back().entry);
+    }
+    // Keys that are logged as erased and then stay do no harm, since they have expired.
+    if (!reservation.cover(change).ok()) return false;
+    latch.wrote(reservation.append(change));
+    context_.fence.raise(latch.written());
+  }
   return true;
 }
 

@@ -6,6 +6,7 @@
 
 #include <chrono>
 #include <memory>
+#include <stop_token>
 #include <string_view>
 #include <variant>
 #include <vector>
@@ -31,6 +32,7 @@ struct Host {
   storage::Database& database;
   unsigned threads;
   std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
+  std::stop_source stopping{};
 };
 
 // One call, as its handler sees it. Nothing goes out, not even an error, until `fence` is
@@ -88,6 +90,19 @@ Status answer(Status (*function)(Call&, const Request&, Response&), Call& call) 
 template <auto function>
 Route quick(const char* method) {
   return {method, +[](Call& call) { return answer(function, call); }};
+}
+
+// The same for a function that may wait. It runs on a background thread.
+template <auto function>
+Route slow(const char* method) {
+  struct Slow final : Conversation {
+    Result<Next> on_request(Call& /*call*/) override { return Next::kResumeInBackground; }
+    Result<Next> resume(Call& call) override {
+      ROOST_TRY(answer(function, call));
+      return Next::kFinish;
+    }
+  };
+  return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<Slow>(); }};
 }
 
 template <std::derived_from<Conversation> T>

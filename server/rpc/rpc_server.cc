@@ -99,6 +99,7 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
 }
 
 RpcServer::~RpcServer() {
+  state_->host.stopping.request_stop();
   for (EventLoop& loop : state_->loops) loop.drain();
   state_->server->Shutdown(std::chrono::system_clock::now() + kDrainDeadline);
   for (EventLoop& loop : state_->loops) loop.join();

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <tuple>
 
 #include "storage/error.h"
 #include "storage/limits.h"
@@ -19,11 +20,11 @@ class Log {
 
   virtual Sequence committed() const = 0;
 
-  // Calls `then` once `sequence` is committed: at once, or later on the log's own thread.
+  // Calls `then` once `sequence` is committed: at once, or later on another thread.
   virtual void when_committed(Sequence sequence, std::function<void()> then) = 0;
 
-  // Blocks until `sequence` is committed. For background work, never for a serving thread.
-  void await(Sequence sequence);
+  // Blocks until `sequence` is committed, or never can be. Not for a serving thread.
+  virtual Status await(Sequence sequence) = 0;
 
  private:
   friend class Reservation;
@@ -87,7 +88,7 @@ class Pace {
   // Waits for `fence` if much was counted since the last wait. Hold no latch.
   void keep(const Fence& fence) {
     if (bytes_ < 8 * kMiB) return;
-    log_.await(fence.sequence());
+    std::ignore = log_.await(fence.sequence());  // A log that has failed refuses the next write.
     bytes_ = 0;
   }
 
@@ -101,6 +102,7 @@ class NullLog final : public Log {
  public:
   Sequence committed() const override { return {}; }
   void when_committed(Sequence /*sequence*/, std::function<void()> then) override { then(); }
+  Status await(Sequence /*sequence*/) override { return {}; }
 
  private:
   Status reserve(std::size_t /*bytes*/) override { return {}; }

@@ -10,6 +10,7 @@ class RecordingLog final : public Log {
  public:
   Sequence committed() const override { return {}; }
   void when_committed(Sequence /*sequence*/, std::function<void()> /*then*/) override {}
+  Status await(Sequence /*sequence*/) override { return {}; }
   Sequence last() const { return Sequence{changes.size()}; }
 
   std::vector<std::vector<Effect::Kind>> changes;
@@ -19,7 +20,7 @@ class RecordingLog final : public Log {
 
  private:
   Status reserve(std::size_t bytes) override {
-    if (full) return Error{Reason::kOutOfMemory, "full"};
+    if (full) return Error{Reason::kDiskFull, "full"};
     reserved += bytes;
     return {};
   }

@@ -1,0 +1,111 @@
+#include "storage/durability/offline.h"
+
+#include <fmt/format.h>
+
+#include <tuple>
+
+#include "storage/durability/checkpoint.h"
+#include "storage/durability/replay.h"
+
+namespace roost::storage {
+namespace {
+
+// A data set in memory, with no server around it.
+struct Workbench {
+  Memory memory;
+  Catalog catalog{memory, system_random};
+};
+
+Result<Inventory> claim_data(Folder& folder, Access access) {
+  Result<Inventory> inventory = claim(folder, access);
+  if (!inventory.ok() || !inventory->is_empty()) return inventory;
+  return Error{Reason::kDiskFailure, folder.path() + " holds no Roost data: check --data-dir"};
+}
+
+// Writes the catalog as a new epoch, which takes effect with the last rename.
+Status rewrite(Folder& folder, const Catalog& catalog, const History& history,
+               std::uint64_t generation) {
+  const Lineage lineage{history.lineage().data_set, history.lineage().epoch + 1};
+  const Catalog::Capture capture = catalog.capture([] {});
+  Result<Draft> draft = Draft::begin(folder, checkpoint_name(generation));
+  ROOST_TRY(draft);
+  ImageWriter image(lineage, generation, history.log().last(), capture.last_id);
+  ROOST_TRY(write_dictionaries(capture, image, *draft, {}));
+  image.finish(history.log().last());
+  ROOST_TRY(draft->append(image.take_bytes()));
+
+  if (const auto log = LogFile::create(folder, lineage, generation); !log.ok()) {
+    std::ignore = folder.remove(log_name(generation));
+    return log.error();
+  }
+  ROOST_TRY(draft->publish());
+  return remove_obsolete_files(folder);
+}
+
+}  // namespace
+
+Status check_directory(Folder& folder, const Observer& observer) {
+  const Result<Inventory> inventory = claim_data(folder, Access::kRead);
+  ROOST_TRY(inventory);
+  Result<History> history = History::of_directory(folder, *inventory, Access::kRead, refuse_damage);
+  ROOST_TRY(history);
+  Workbench bench;
+  const auto found = replay(*history, bench.catalog, observer);
+  ROOST_TRY(found);
+  ROOST_TRY(report_tail(*history, observer));
+  observer.inform(fmt::format("{} is sound: it holds {}", folder.path(), describe(*found)));
+  return {};
+}
+
+Status repair_directory(Folder& folder, const Observer& observer) {
+  const Result<Inventory> inventory = claim_data(folder, Access::kWrite);
+  ROOST_TRY(inventory);
+  const DamagePolicy salvage = [&](const Error& damage) {
+    observer.warn("lost: " + damage.message);
+    return Status();
+  };
+  Result<History> history = History::of_directory(folder, *inventory, Access::kRead, salvage);
+  ROOST_TRY(history);
+  Workbench bench;
+  const auto found = replay(*history, bench.catalog, observer);
+  ROOST_TRY(found);
+  if (!history->is_damaged()) {
+    observer.inform(folder.path() + " is not damaged, so nothing was changed");
+    return {};
+  }
+  ROOST_TRY(report_tail(*history, observer));
+
+  std::vector<std::string> originals = inventory->obsolete;
+  if (inventory->checkpoint != 0) originals.push_back(checkpoint_name(inventory->checkpoint));
+  for (const std::uint64_t log : inventory->logs) originals.push_back(log_name(log));
+  const std::uint64_t generation =
+      1 + (inventory->logs.empty() ? inventory->checkpoint : inventory->logs.back());
+  ROOST_TRY(folder.preserve(originals, shelter_name(generation)));
+  ROOST_TRY(rewrite(folder, bench.catalog, *history, generation));
+  observer.inform(fmt::format(
+      "salvaged {}. Keys that the lost records touched may be missing, stale or back from "
+      "deletion. The original files are in {}/{}",
+      describe(*found), folder.path(), shelter_name(generation)));
+  return {};
+}
+
+Status restore_directory(Folder& folder, FileHandle backup, const Observer& observer) {
+  const Result<Inventory> inventory = claim(folder, Access::kWrite);
+  ROOST_TRY(inventory);
+  if (!inventory->is_empty()) {
+    return Error{Reason::kDiskFailure,
+                 folder.path() +
+                     " is not empty, and a restore overwrites nothing: choose another --data-dir"};
+  }
+  Result<History> history = History::of_backup(std::move(backup));
+  ROOST_TRY(history);
+  Workbench bench;
+  const auto found = replay(*history, bench.catalog, observer);
+  ROOST_TRY(found);
+  // Generation 1 would mean that the log alone is the whole history.
+  ROOST_TRY(rewrite(folder, bench.catalog, *history, /*generation=*/2));
+  observer.inform(fmt::format("restored {} into {}", describe(*found), folder.path()));
+  return {};
+}
+
+}  // namespace roost::storage
