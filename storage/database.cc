@@ -142,8 +142,9 @@ void Database::tidy(const std::stop_token& stop) {
   catalog_.free_retired();
   Fence fence;
   const Context round = context(fence);
-  for (const DictionaryHandle& dictionary : catalog_.untidy(round.now)) {
-    Upkeep upkeep(round, *dictionary, stop);
+  const bool thorough = memory_.is_tight();
+  for (const DictionaryHandle& dictionary : catalog_.untidy(thorough ? kNever : round.now)) {
+    Upkeep upkeep(round, *dictionary, thorough, stop);
     dictionary->engine->tidy(upkeep);
   }
   memory_.trim();

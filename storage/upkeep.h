@@ -12,11 +12,11 @@ namespace roost::storage {
 // What an engine needs from outside while it tidies one dictionary.
 class Upkeep {
  public:
-  Upkeep(const Context& context, const Dictionary& dictionary, std::stop_token stop)
-      : context_(context), dictionary_(dictionary), stop_(std::move(stop)) {}
+  Upkeep(const Context& context, const Dictionary& dictionary, bool thorough, std::stop_token stop)
+      : context_(context), dictionary_(dictionary), thorough_(thorough), stop_(std::move(stop)) {}
 
-  // Whether even a little garbage is worth collecting.
-  bool thorough() const { return context_.memory.is_tight(); }
+  // Whether memory is so short that all garbage is wanted, even what earlier rounds passed over.
+  bool thorough() const { return thorough_; }
 
   // The rest needs a latch.
 
@@ -33,6 +33,7 @@ class Upkeep {
  private:
   const Context& context_;
   const Dictionary& dictionary_;
+  bool thorough_;
   std::stop_token stop_;
   Pace pace_{context_.log};
 };

@@ -199,7 +199,7 @@ class HashEngine final : public Engine {
   void tidy(Part<T>& each, Upkeep& upkeep) {
     std::unique_lock lock(each.latch);
     const auto log_erasure = [&](auto& keys) { return upkeep.log_erasure(keys, each.latch); };
-    if (each.tidy_at <= upkeep.now(each.latch)) {
+    if (upkeep.thorough() || each.tidy_at <= upkeep.now(each.latch)) {
       each.tidy_at = kNever;  // Writers lower it again while the latch is released.
       Directory<T>& directory = each.directory;
       Hash hash = first_hash(each);
