@@ -1,0 +1,16 @@
+# Every build compiles the targets, so that they cannot rot. Only the fuzz preset links them.
+add_library(fuzz_files STATIC files.cc)
+target_link_libraries(fuzz_files PUBLIC simulated_folder PRIVATE roost_settings)
+
+add_custom_target(fuzzers)
+foreach(name IN ITEMS backup checkpoint log)
+  if(ROOST_SANITIZE MATCHES "fuzzer")
+    add_executable(${name}_fuzzer ${name}_fuzzer.cc)
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+    set_target_properties(${name}_fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/fuzzers)
+  else()
+    add_library(${name}_fuzzer OBJECT ${name}_fuzzer.cc)
+  endif()
+  target_link_libraries(${name}_fuzzer PRIVATE roost_settings fuzz_files)
+  add_dependencies(fuzzers ${name}_fuzzer)
+endforeach()
