@@ -1,7 +1,7 @@
 add_library(roost_client STATIC
-  address.cc admin.cc batch.cc catalog.cc client.cc connection.cc error.cc load.cc messages.cc
-  pipeline.cc)
+  address.cc admin.cc batch.cc batch_codec.cc catalog.cc client.cc connection.cc error.cc load.cc
+  messages.cc pipeline.cc)
 add_library(roost::client ALIAS roost_client)
 target_include_directories(roost_client PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 target_compile_features(roost_client PUBLIC cxx_std_20)
-target_link_libraries(roost_client PRIVATE roost_settings roost_messages gRPC::grpc++ fmt::fmt)
+target_link_libraries(roost_client PRIVATE roost_settings roost_messages protozero gRPC::grpc++ fmt::fmt)

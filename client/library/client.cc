@@ -150,18 +150,15 @@ Page<Entry> Client::scan(std::string_view dictionary, const ScanOptions& options
 
 void Client::run(const Batch& batch, Outcomes& outcomes, const CallOptions& call) {
   const detail::Deadline deadline = connection_->deadline(call);
-  const v1::BatchRequest& request = batch.state_->request;
-  auto& list = outcomes.state_->list;
   v1::BatchResponse reply;
-  reply.mutable_outcomes()->Swap(&list);
-  connection_->start(method::kBatch, request, deadline).finish(reply);
-  reply.mutable_outcomes()->Swap(&list);
+  const auto exchange = [&](std::string_view request) {
+    outcomes.state_->add(connection_->start(method::kBatch, request, deadline).finish(), reply);
+  };
+  outcomes.state_->clear();
+  exchange(batch.state_->bytes());
   try {
     while (reply.truncated() && outcomes.size() < batch.size()) {
-      v1::BatchRequest rest = request;
-      rest.mutable_operations()->DeleteSubrange(0, list.size());
-      connection_->start(method::kBatch, rest, deadline).finish(reply);
-      for (v1::Outcome& outcome : *reply.mutable_outcomes()) list.Add(std::move(outcome));
+      exchange(batch.state_->bytes_after(outcomes.size()));
     }
   } catch (const Error& error) {
     throw detail::partly_run(outcomes.size(), error);
@@ -176,15 +173,13 @@ Outcomes Client::run(const Batch& batch, const CallOptions& call) {
 }
 
 TransactResult Client::transact(const Transaction& transaction, const CallOptions& call) {
-  v1::TransactRequest request;
-  request.set_dictionary(transaction.state_->request.dictionary());
-  *request.mutable_conditions() = transaction.requirements_->conditions;
-  *request.mutable_operations() = transaction.state_->request.operations();
-  auto reply = ask<v1::TransactResponse>(*connection_, method::kTransact, request, call);
-
+  std::string request(transaction.state_->bytes());
+  transaction.requirements_->request.AppendToString(&request);
   TransactResult result;
+  v1::TransactResponse reply;
+  result.outcomes.state_->add(
+      connection_->start(method::kTransact, request, connection_->deadline(call)).finish(), reply);
   result.applied = reply.applied();
-  result.outcomes.state_->list.Swap(reply.mutable_outcomes());
   if (result.applied && result.outcomes.size() != transaction.size()) throw detail::miscounted();
   if (reply.has_failed_condition()) result.failed_requirement = reply.failed_condition();
   if (reply.has_failed_operation()) result.failed_operation = reply.failed_operation();

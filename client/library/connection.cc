@@ -12,6 +12,7 @@
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "client/library/address.h"
 #include "roost/v1/error.pb.h"
@@ -76,25 +77,30 @@ Error to_error(const grpc::Status& status, const grpc::ClientContext& context,
   }
 }
 
-grpc::ByteBuffer encode(const Message& request) {
-  const std::size_t size = request.ByteSizeLong();
-  if (size > kMaxRequestBytes) {
+grpc::ByteBuffer to_buffer(std::string_view request) {
+  if (request.size() > kMaxRequestBytes) {
     throw Error(ErrorKind::kRefused, Reason::kInvalidRequest,
                 fmt::format("the request holds {} bytes, and the limit is 8 MiB. Keep each value "
                             "within 3 MiB, and split a large batch.",
-                            size));
+                            request.size()));
   }
-  const grpc::Slice slice(size);
-  request.SerializeWithCachedSizesToArray(const_cast<std::uint8_t*>(slice.begin()));
+  const grpc::Slice slice(request.data(), request.size());
   return {&slice, 1};
 }
 
-void decode(const grpc::ByteBuffer& bytes, Message& response, std::string_view server) {
-  grpc::Slice slice;
-  const bool whole = bytes.TrySingleSlice(&slice).ok() || bytes.DumpToSingleSlice(&slice).ok();
-  if (!whole || !response.ParseFromArray(slice.begin(), static_cast<int>(slice.size()))) {
-    throw no_answer(server, "its reply is malformed");
+std::string to_bytes(const grpc::ByteBuffer& buffer, std::string_view server) {
+  std::vector<grpc::Slice> slices;
+  if (!buffer.Dump(&slices).ok()) throw no_answer(server, "its reply is malformed");
+  std::string bytes;
+  bytes.reserve(buffer.Length());
+  for (const grpc::Slice& slice : slices) {
+    bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
   }
+  return bytes;
+}
+
+void decode(const std::string& bytes, Message& response, std::string_view server) {
+  if (!response.ParseFromString(bytes)) throw no_answer(server, "its reply is malformed");
 }
 
 }  // namespace
@@ -125,7 +131,9 @@ Call::Call(Call&&) noexcept = default;
 Call& Call::operator=(Call&&) noexcept = default;
 Call::~Call() = default;
 
-void Call::finish(Message& response) {
+void Call::finish(Message& response) { decode(finish(), response, state_->server); }
+
+std::string Call::finish() {
   State& call = *state_;
   void* tag = nullptr;
   bool ok = false;
@@ -135,7 +143,7 @@ void Call::finish(Message& response) {
     throw timed_out(call.server, call.timeout);
   }
   if (!call.status.ok()) throw to_error(call.status, call.context, call.server);
-  decode(call.reply, response, call.server);
+  return to_bytes(call.reply, call.server);
 }
 
 // A read is outstanding whenever this blocks, and is started no sooner: for each read that finds
@@ -147,6 +155,7 @@ class Stream::State {
       : server_(std::move(server)), timeout_(timeout) {}
   ~State() { context_.TryCancel(); }
 
+  const std::string& server() const { return server_; }
   Queue& queue() { return queue_; }
 
   void start(const Channel& channel, const std::string& method) {
@@ -155,8 +164,8 @@ class Stream::State {
     call_->StartCall(&writing_);
   }
 
-  void write(const Message& request, grpc::WriteOptions options) {
-    const grpc::ByteBuffer bytes = encode(request);
+  void write(std::string_view request, grpc::WriteOptions options) {
+    const grpc::ByteBuffer bytes = to_buffer(request);
     wait_until([&] { return !writing_; });
     if (ended_) throw_failure();
     writing_ = true;
@@ -165,11 +174,12 @@ class Stream::State {
     if (failure_) throw_failure();
   }
 
-  void read(Message& response) {
+  std::string read() {
     wait_until([&] { return !arrived_.empty(); });
     if (arrived_.empty()) throw_failure();
-    decode(arrived_.front(), response, server_);
+    std::string bytes = to_bytes(arrived_.front(), server_);
     arrived_.pop_front();
+    return bytes;
   }
 
   bool has_more() {
@@ -253,25 +263,27 @@ Stream::Stream(Stream&&) noexcept = default;
 Stream& Stream::operator=(Stream&&) noexcept = default;
 Stream::~Stream() = default;
 
-void Stream::write(const Message& request) { state_->write(request, {}); }
+void Stream::write(const Message& request) { write(request.SerializeAsString()); }
+void Stream::write(std::string_view request) { state_->write(request, {}); }
 
-void Stream::read(Message& response) { state_->read(response); }
+void Stream::read(Message& response) { decode(read(), response, state_->server()); }
+std::string Stream::read() { return state_->read(); }
 
 void Stream::write_only(const Message& request, std::chrono::milliseconds timeout) {
-  state_->write(request, grpc::WriteOptions().set_last_message());
+  state_->write(request.SerializeAsString(), grpc::WriteOptions().set_last_message());
   state_->set_timeout(timeout);
 }
 
 bool Stream::next(Message& response) {
   if (!state_->has_more()) return false;
-  state_->read(response);
+  read(response);
   return true;
 }
 
 void Stream::finish(const Message& request, Message& response) {
-  state_->write(request, grpc::WriteOptions().set_last_message());
+  state_->write(request.SerializeAsString(), grpc::WriteOptions().set_last_message());
   state_->wait_for_end();
-  state_->read(response);
+  read(response);
 }
 
 void Stream::fail(const Error& error) { state_->fail(error); }
@@ -344,7 +356,12 @@ Deadline Connection::deadline(const CallOptions& call) const {
 
 Call Connection::start(const std::string& method, const Message& request,
                        const Deadline& deadline) {
-  const grpc::ByteBuffer bytes = encode(request);
+  return start(method, request.SerializeAsString(), deadline);
+}
+
+Call Connection::start(const std::string& method, std::string_view request,
+                       const Deadline& deadline) {
+  const grpc::ByteBuffer bytes = to_buffer(request);
   auto call = std::make_unique<Call::State>(state_->options().server, deadline.timeout);
   grpc::GenericStub stub(state_->connect(call->queue, deadline));
   call->context.set_deadline(deadline.time);

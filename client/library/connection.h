@@ -1,5 +1,6 @@
 // The transport: messages go in, and messages or an Error come out. Only connection.cc includes
-// gRPC. It calls methods by their paths, so a new RPC needs no change here.
+// gRPC. It calls methods by their paths, so a new RPC needs no change here. A message may also be
+// given and taken as its encoded bytes.
 #pragma once
 
 #include <google/protobuf/message_lite.h>
@@ -8,6 +9,7 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include <roost/client.h>
 
@@ -34,6 +36,7 @@ class Call {
 
   // Waits for the answer. To be called once.
   void finish(Message& response);
+  std::string finish();
 
  private:
   friend class Connection;
@@ -52,8 +55,10 @@ class Stream {
 
   // Returns once the transport has taken the message.
   void write(const Message& request);
+  void write(std::string_view request);
   // Gives the messages that arrived before a failure, and only then throws.
   void read(Message& response);
+  std::string read();
   // For a call that has one request: writes it, and allows each later wait to take `timeout`.
   void write_only(const Message& request, std::chrono::milliseconds timeout);
   // As read, but returns false if the server has ended the call successfully.
@@ -80,6 +85,7 @@ class Connection {
 
   // `method` is a path such as "/roost.v1.AdminService/Info".
   Call start(const std::string& method, const Message& request, const Deadline& deadline);
+  Call start(const std::string& method, std::string_view request, const Deadline& deadline);
   // The deadline's timeout then applies afresh to each wait of the stream.
   Stream open(const std::string& method, const Deadline& deadline);
 

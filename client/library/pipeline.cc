@@ -20,24 +20,20 @@ Pipeline& Pipeline::operator=(Pipeline&&) noexcept = default;
 Pipeline::~Pipeline() = default;
 
 void Pipeline::send(const Batch& batch) {
-  state_->stream.write(batch.state_->request);
+  state_->stream.write(batch.state_->bytes());
   state_->batch_sizes.push_back(batch.size());
 }
 
 void Pipeline::receive(Outcomes& outcomes) {
   if (in_flight() == 0) throw std::logic_error("Pipeline::receive: no batch is in flight");
-  auto& list = outcomes.state_->list;
+  outcomes.state_->clear();
   v1::PipelineResponse reply;
-  reply.mutable_outcomes()->Swap(&list);
-  state_->stream.read(reply);
-  reply.mutable_outcomes()->Swap(&list);
   try {
-    while (reply.continued()) {
-      state_->stream.read(reply);
-      for (v1::Outcome& outcome : *reply.mutable_outcomes()) list.Add(std::move(outcome));
-    }
+    do {
+      outcomes.state_->add(state_->stream.read(), reply);
+    } while (reply.continued());
   } catch (const Error& error) {
-    state_->stream.fail(detail::partly_run(outcomes.size(), error));
+    state_->stream.fail(outcomes.empty() ? error : detail::partly_run(outcomes.size(), error));
   }
   if (outcomes.size() != state_->batch_sizes.front()) state_->stream.fail(detail::miscounted());
   state_->batch_sizes.pop_front();

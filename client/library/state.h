@@ -6,25 +6,22 @@
 
 #include <roost/client.h>
 
+#include "client/library/batch_codec.h"
 #include "client/library/connection.h"
 #include "roost/v1/catalog.pb.h"
 #include "roost/v1/dictionary.pb.h"
 
 namespace roost {
 
-struct Operations::State {
-  // A PipelineRequest has the same fields, so a Pipeline sends this as it is.
-  v1::BatchRequest request;
+struct Operations::State : detail::OperationWriter {
+  using OperationWriter::OperationWriter;
 };
 
 struct Transaction::Requirements {
-  google::protobuf::RepeatedPtrField<v1::Condition> conditions;
+  v1::TransactRequest request;  // With nothing but conditions.
 };
 
-struct Outcomes::State {
-  // A reply borrows this by swapping, to parse into the messages of the last one.
-  google::protobuf::RepeatedPtrField<v1::Outcome> list;
-};
+struct Outcomes::State : detail::OutcomeReader {};
 
 struct Pipeline::State {
   detail::Stream stream;

@@ -44,8 +44,9 @@ struct Reuse : ServerTest {
 
 TEST_F(Reuse, ABatchAllocatesNothingPerOperation) {
   const auto exchange = [&] { client.run(batch, outcomes); };
-  EXPECT_GT(allocations_of(exchange), kOperations);
-  EXPECT_LT(allocations_of(exchange), kOperations / 20);
+  const std::size_t first = allocations_of(exchange);
+  EXPECT_LT(first, kOperations / 20);
+  EXPECT_LT(allocations_of(exchange), first);
 }
 
 TEST_F(Reuse, APipelineAllocatesNothingPerOperation) {
@@ -54,8 +55,9 @@ TEST_F(Reuse, APipelineAllocatesNothingPerOperation) {
     pipeline.send(batch);
     pipeline.receive(outcomes);
   };
-  EXPECT_GT(allocations_of(exchange), kOperations);
-  EXPECT_LT(allocations_of(exchange), kOperations / 20);
+  const std::size_t first = allocations_of(exchange);
+  EXPECT_LT(first, kOperations / 20);
+  EXPECT_LT(allocations_of(exchange), first);
 }
 
 }  // namespace

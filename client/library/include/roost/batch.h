@@ -1,5 +1,5 @@
 // Many operations in one message. These objects are made to be reused: once they have grown to
-// size, filling and reading them allocates nothing, except for Condition::equals and refusals.
+// size, filling and reading them allocates nothing, except to compare values.
 #pragma once
 
 #include <chrono>
