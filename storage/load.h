@@ -55,7 +55,7 @@ class Load {
   // Where each key was first given, for the message about a duplicate. It is read at most once.
   class FirstLines {
    public:
-    explicit FirstLines(Memory& memory) : account_(memory) {}
+    explicit FirstLines(Memory& memory) : account_(memory, Account::Scratch()) {}
     void add(std::string_view key, std::uint64_t line);
     std::uint64_t find(std::string_view key) const;
 

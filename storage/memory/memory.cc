@@ -29,6 +29,7 @@ std::size_t round_up(std::size_t bytes, std::size_t unit) {
 void Memory::trim() {
   // What is kept serves the next splits without page faults.
   pool_.trim((4 * kMiB) + (used() / 64));
+  scratch_pool_.trim(0);
 }
 
 Error Memory::refusal() const {
@@ -43,7 +44,7 @@ Error out_of_system_memory() {
 }
 
 char* Account::allocate(std::size_t bytes) {
-  char* const start = is_pooled(bytes) ? memory_.pool_.allocate(bytes / kPage)
+  char* const start = is_pooled(bytes) ? pool_.allocate(bytes / kPage)
                                        : static_cast<char*>(operator new(bytes, alignment(bytes)));
   charge(bytes);
   return start;
@@ -51,7 +52,7 @@ char* Account::allocate(std::size_t bytes) {
 
 void Account::free(char* start, std::size_t bytes) noexcept {
   if (is_pooled(bytes)) {
-    memory_.pool_.free(start, bytes / kPage);
+    pool_.free(start, bytes / kPage);
   } else {
     unpoison(start, bytes);
     operator delete(start, alignment(bytes));

@@ -38,6 +38,7 @@ class Memory {
   const std::size_t limit_;
   std::atomic<std::size_t> used_ = 0;
   alignas(64) PagePool pool_;
+  PagePool scratch_pool_;
 };
 
 // The error for a std::bad_alloc.
@@ -46,10 +47,16 @@ Error out_of_system_memory();
 // One owner's share of a Memory. Thread-safe.
 class Account {
  public:
+  // Marks memory that is freed as soon as some work ends. It gets pages apart from the data's,
+  // where the holes that it left would break up huge pages.
+  struct Scratch {};
+
   // `fixed_bytes` is what the owner holds outside of allocate().
-  explicit Account(Memory& memory, std::size_t fixed_bytes = 0) : memory_(memory) {
+  explicit Account(Memory& memory, std::size_t fixed_bytes = 0)
+      : memory_(memory), pool_(memory.pool_) {
     charge(fixed_bytes);
   }
+  Account(Memory& memory, Scratch /*tag*/) : memory_(memory), pool_(memory.scratch_pool_) {}
   Account(const Account&) = delete;
   Account& operator=(const Account&) = delete;
   ~Account() { refund(bytes()); }
@@ -66,6 +73,7 @@ class Account {
   void refund(std::size_t bytes);
 
   Memory& memory_;
+  PagePool& pool_;
   std::atomic<std::size_t> bytes_ = 0;
 };
 

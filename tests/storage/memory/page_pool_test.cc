@@ -8,6 +8,7 @@
 #include <span>
 
 #include "storage/hashing/random.h"
+#include "storage/memory/memory.h"
 
 namespace roost::storage {
 namespace {
@@ -17,6 +18,21 @@ constexpr std::size_t kPage = PagePool::kPageBytes;
 bool is_resident(char* page) {
   unsigned char state = 0;
   return mincore(page, 1, &state) == 0 && (state & 1) != 0;
+}
+
+TEST(Memory, TrimmingReturnsAllScratchAndLeavesTheDataAlone) {
+  Memory memory;
+  Account data(memory);
+  Account scratch(memory, Account::Scratch());
+  const Block kept(data, kPage);
+  *kept.data() = 'k';
+  char* const freed = scratch.allocate(kPage);
+  *freed = 's';
+  EXPECT_EQ(memory.used(), 2 * kPage);
+  scratch.free(freed, kPage);
+  memory.trim();
+  EXPECT_FALSE(is_resident(freed));
+  EXPECT_EQ(*kept.data(), 'k');
 }
 
 TEST(PagePool, RunsNeverOverlapAndSurviveTrimming) {
