@@ -122,6 +122,8 @@ char* put_number(char* out, std::uint32_t field, std::uint64_t number) {
     std::string_view request, std::string_view type) try {
   std::vector<Operation> operations;
   operations.reserve(std::min<std::size_t>(request.size() / 16, 1024));
+  // Copying this is several times faster than the `rep stos` with which GCC clears a new one.
+  const Operation blank;
   std::string_view dictionary;
   std::size_t count = 0;  // Past the limit they are only counted.
   protozero::pbf_reader reader(request.data(), request.size());
@@ -132,7 +134,7 @@ char* put_number(char* out, std::uint32_t field, std::uint64_t number) {
                ++count > storage::kMaxOperations) {
       reader.skip();
     } else if (const char* fault =
-                   read_operation(reader.get_message(), operations.emplace_back())) {
+                   read_operation(reader.get_message(), operations.emplace_back(blank))) {
       return Error{
           Reason::kInvalidRequest,
           fmt::format("operation {} (counting from 0) is malformed: {}", count - 1, fault)};
@@ -147,7 +149,8 @@ char* put_number(char* out, std::uint32_t field, std::uint64_t number) {
   return malformed(type);
 }
 
-void OutcomeWriter::add(const Operation& operation, const storage::Outcome& outcome) {
+[[gnu::flatten]] void OutcomeWriter::add(const Operation& operation,
+                                         const storage::Outcome& outcome) {
   using Fields = v1::Outcome;
   std::array<char, 48> head;  // Everything but the bytes of the value, which come last.
   char* end = head.data();
@@ -169,7 +172,7 @@ void OutcomeWriter::add(const Operation& operation, const storage::Outcome& outc
   }
   char* out = open(static_cast<std::size_t>(end - head.data()) + value.size());
   for (const char* byte = head.data(); byte != end; ++byte) *out++ = *byte;
-  std::ranges::copy(value, out);
+  value.copy(out, value.size());
 }
 
 void OutcomeWriter::refuse(const Operation& /*operation*/, const Error& error) {
@@ -177,7 +180,7 @@ void OutcomeWriter::refuse(const Operation& /*operation*/, const Error& error) {
   message.mutable_error()->set_reason(to_wire(error.reason).reason);
   message.mutable_error()->set_message(error.message);
   const std::string bytes = message.SerializeAsString();
-  std::ranges::copy(bytes, open(bytes.size()));
+  bytes.copy(open(bytes.size()), bytes.size());
 }
 
 inline char* OutcomeWriter::open(std::size_t size) {

@@ -21,7 +21,18 @@ class ChainingTable {
   }
 
   void prefetch_slot(Hash hash) const { prefetch_line(&head(hash)); }
-  void prefetch_record(Hash hash) const { prefetch_first_match(*this, hash); }
+  // Each pass gets one node further.
+  bool prefetch_record(Hash hash, unsigned pass) const {
+    Link link = head(hash);
+    for (; link != kEnd && pass > 0; link = node(link).next, --pass) {
+      if (node(link).tag == tag_of(hash)) {
+        node(link).slot.record().prefetch();
+        return true;
+      }
+    }
+    if (link != kEnd) prefetch_line(&node(link));
+    return link == kEnd;
+  }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {
     for (Link link = head(hash); link != kEnd; link = node(link).next) {

@@ -28,13 +28,16 @@ class CuckooTable {
 
   // Most records are in their first bucket, so the second is fetched only if no tag there matches.
   void prefetch_slot(Hash hash) const { prefetch_line(&bucket(home_of(hash, size_))); }
-  void prefetch_record(Hash hash) const {
+  bool prefetch_record(Hash hash, unsigned pass) const {
+    const Tag tag = tag_of(hash);
     const std::size_t first = home_of(hash, size_);
-    if (const std::uint32_t matches = bucket(first).match(tag_of(hash))) {
-      bucket(first).slots[first_match(matches)].record().prefetch();
-    } else {
-      prefetch_line(&bucket(other(first, tag_of(hash))));
+    const Bucket& fetched = bucket(pass == 0 ? first : other(first, tag));
+    if (const std::uint32_t matches = fetched.match(tag)) {
+      fetched.slots[first_match(matches)].record().prefetch();
+      return true;
     }
+    prefetch_line(&bucket(other(first, tag)));
+    return pass > 0;
   }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {

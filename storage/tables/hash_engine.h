@@ -2,6 +2,7 @@
 
 #include <array>
 #include <mutex>
+#include <utility>
 
 #include "storage/batch.h"
 #include "storage/engine.h"
@@ -22,37 +23,27 @@ class HashEngine final : public Engine {
         account_(memory, sizeof(HashEngine)),
         blueprint_(account_, hasher, options.max_load, seed) {}
 
-  // A lookup misses the cache for its part, its slot and its record, and each address comes from
-  // the one before. So operations move through four stages, a stride apart, and all but the last
-  // only prefetch. The misses of many keys overlap, yet operations take effect strictly in order.
-  [[gnu::flatten]] std::size_t execute(std::span<const Operation> operations, Batch& batch) override {
-    constexpr std::size_t kStride = 8;
-    const std::size_t size = operations.size();
-    const std::size_t stride = std::min(kStride, size);
-    std::array<Hash, 4 * kStride> hashes;
-    const auto key_at = [&](std::size_t i) {
-      return HashedKey{operations[i].key, hashes[i % hashes.size()]};
-    };
-
-    // An index below zero wraps round, and so is out of range like one past the end.
-    for (std::size_t step = 0; step < size + (3 * stride); ++step) {
-      if (step < size) {
-        const Hash hash = hashes[step % hashes.size()] = blueprint_.hash(operations[step].key);
-        prefetch_line_to_write(&part(hash));
+  // Takes a window of keys at a time: first starts their cache misses, so that those overlap, and
+  // then performs their operations, strictly in order.
+  [[gnu::flatten]] std::size_t execute(std::span<const Operation> operations,
+                                       Batch& batch) override {
+    std::array<HashedKey, kWindow> window;
+    for (std::size_t done = 0; done < operations.size();) {
+      const std::span keys(window.data(), std::min(kWindow, operations.size() - done));
+      for (std::size_t i = 0; i < keys.size(); ++i) {
+        const std::string_view key = operations[done + i].key;
+        keys[i] = {key, blueprint_.hash(key)};
+        prefetch_line_to_write(&part(keys[i].hash));
       }
-      if (const std::size_t i = step - stride; i < size) {
-        with_segment(key_at(i).hash, [&](auto& segment) { segment.prefetch_slot(key_at(i)); });
-      }
-      if (const std::size_t i = step - (2 * stride); i < size) {
-        with_segment(key_at(i).hash, [&](auto& segment) { segment.prefetch_record(key_at(i)); });
-      }
-      if (const std::size_t i = step - (3 * stride); i < size) {
-        Latch& latch = part(key_at(i).hash).latch;
+      prefetch(keys);
+      for (const HashedKey& key : keys) {
+        Latch& latch = part(key.hash).latch;
         const std::lock_guard lock(latch);
-        if (!batch.perform(operations[i], latch, place(key_at(i)))) return i;
+        if (!batch.perform(operations[done], latch, place(key))) return done;
+        ++done;
       }
     }
-    return size;
+    return operations.size();
   }
 
   // The position is the hash, which no split or merge changes.
@@ -133,6 +124,9 @@ class HashEngine final : public Engine {
   }
 
  private:
+  static constexpr std::size_t kWindow = 16;
+  static constexpr unsigned kMostPasses = 4;
+
   // A new record waits outside the arenas, where no rebuild can move it. A new key gets its slot
   // now, holding an empty value that nobody can see while the latch is held.
   class Prepared final : public PreparedWrites {
@@ -191,9 +185,25 @@ class HashEngine final : public Engine {
 
   HashPlace<T> place(const HashedKey& key) { return {blueprint_, alarm_, part(key.hash), key}; }
 
-  void with_segment(Hash hash, auto visit) {
-    const std::lock_guard lock(part(hash).latch);
-    if (const Segment<T>* segment = part(hash).directory.segment(hash)) visit(*segment);
+  // Each address that a lookup reads comes from the one before. So this makes passes over the keys,
+  // and each pass follows what the last one fetched, for the keys whose record is not yet reached.
+  void prefetch(std::span<const HashedKey> keys) {
+    std::array<const HashedKey*, kWindow> pending;
+    std::size_t count = 0;
+    for (const HashedKey& key : keys) {
+      const std::lock_guard lock(part(key.hash).latch);
+      if (const Segment<T>* segment = part(key.hash).directory.segment(key.hash)) {
+        segment->prefetch_slot(key);
+        pending[count++] = &key;
+      }
+    }
+    for (unsigned pass = 0; pass < kMostPasses; ++pass) {
+      for (const HashedKey* key : std::span(pending.data(), std::exchange(count, 0))) {
+        const std::lock_guard lock(part(key->hash).latch);
+        const Segment<T>* segment = part(key->hash).directory.segment(key->hash);
+        if (segment != nullptr && !segment->prefetch_record(*key, pass)) pending[count++] = key;
+      }
+    }
   }
 
   void tidy(Part<T>& each, Upkeep& upkeep) {

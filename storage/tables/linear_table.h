@@ -18,7 +18,10 @@ class LinearTable : public OpenSlots {
   LinearTable(Account& account, std::size_t slots, std::size_t /*most_records*/)
       : OpenSlots(account, slots) {}
 
-  void prefetch_record(Hash hash) const { prefetch_first_match(*this, hash); }
+  bool prefetch_record(Hash hash, unsigned /*pass*/) const {
+    prefetch_first_match(*this, hash);
+    return true;
+  }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {
     for (std::size_t at = home(hash);;) {

@@ -37,8 +37,9 @@ class Record {
       std::memcpy(at, &header, kLongHeader);
       at += kLongHeader;
     }
-    at = std::ranges::copy(entry.key, at).out;
-    at = std::ranges::copy(entry.value, at).out;
+    // Not std::ranges::copy, which GCC 12 compiles to a loop over single bytes.
+    at = std::copy_n(entry.key.data(), entry.key.size(), at);
+    at = std::copy_n(entry.value.data(), entry.value.size(), at);
     if (entry.expiry != kNever) std::memcpy(at, &entry.expiry, sizeof(Time));
   }
 

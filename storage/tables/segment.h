@@ -39,9 +39,11 @@ class Segment {
     if (arena_.loose_bytes() > 0) table_.for_each([&](Record record) { arena_.remove(record); });
   }
 
-  // The two cache misses of a lookup, to be started well before it, in this order.
+  // The cache misses of a lookup, to be started well before it. See Table.
   void prefetch_slot(const HashedKey& key) const { table_.prefetch_slot(local_hash(key)); }
-  void prefetch_record(const HashedKey& key) const { table_.prefetch_record(local_hash(key)); }
+  bool prefetch_record(const HashedKey& key, unsigned pass) const {
+    return table_.prefetch_record(local_hash(key), pass);
+  }
 
   Slot* find(const HashedKey& key, auto&& probes) const {
     const auto has_key = [&](Record record) { return record.key() == key.bytes; };

@@ -18,7 +18,10 @@ class SteppingTable : public OpenSlots {
   SteppingTable(Account& account, std::size_t slots, std::size_t most_records)
       : OpenSlots(account, slots), empties_to_spare_(most_records) {}
 
-  void prefetch_record(Hash hash) const { prefetch_first_match(*this, hash); }
+  bool prefetch_record(Hash hash, unsigned /*pass*/) const {
+    prefetch_first_match(*this, hash);
+    return true;
+  }
 
   Slot* find(Hash hash, auto is_wanted, auto& probes) const {
     const Tag tag = tag_of(hash);

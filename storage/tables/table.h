@@ -43,7 +43,7 @@ void prefetch_first_match(const auto& table, Hash hash) {
 template <class T>
 concept Table = requires(T table, Account& account, std::size_t size, Hash hash, Record record,
                          Slot* slot, bool (*is_wanted)(Record), Hash (*hash_of)(Record),
-                         void (*visit)(Record), ProbeCount& probes, double load) {
+                         void (*visit)(Record), ProbeCount& probes, double load, unsigned pass) {
   { T::kTraits } -> std::convertible_to<TableTraits>;
   // Every table has this many slots, times a power of two.
   { T::kFewestSlots } -> std::convertible_to<std::size_t>;
@@ -52,9 +52,11 @@ concept Table = requires(T table, Account& account, std::size_t size, Hash hash,
 
   // The sizes are the slots, and the most records that it will be given.
   T(account, size, size);
-  // Start to fetch what find() reads first, and then, once that has come, what it reads next.
+  // Starts to fetch what find() reads first.
   table.prefetch_slot(hash);
-  table.prefetch_record(hash);
+  // Once that has come, starts to fetch what it reads next. True if that is the record, or if there
+  // is none. Otherwise it may be called again, with the next `pass`, counting from 0.
+  { table.prefetch_record(hash, pass) } -> std::same_as<bool>;
   // The first slot with this hash's tag whose record is wanted, or null.
   { table.find(hash, is_wanted, probes) } -> std::same_as<Slot*>;
   // Adds a record that is not there. False, with nothing changed, if it needs a rebuild first.
