@@ -21,6 +21,7 @@ namespace {
 
 constexpr std::chrono::seconds kDrainDeadline(5);
 constexpr int kMaxCallsPerConnection = 256;
+constexpr int kWindowBytes = storage::kMiB;  // What a client may send ahead, on each stream.
 constexpr std::size_t kBackgroundThreads = 4;
 
 void route_library_logs() {
@@ -48,6 +49,11 @@ void configure_transport(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 5 * 60 * 1000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60 * 1000);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  // Left to tune the window itself, gRPC buffers many megabytes of a fast load, and the allocator
+  // keeps them long after.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, kWindowBytes);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, kWindowBytes);
 }
 
 }  // namespace
