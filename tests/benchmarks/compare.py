@@ -6,6 +6,7 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +31,17 @@ class Configuration:
     roost_flags: Sequence[str]
 
 
-CONFIGURATIONS = (Configuration("No persistence", ("--appendonly", "no"), ()),)
+def logged(durability: str, appendfsync: str) -> Configuration:
+    return Configuration(f"Durability {durability}, and appendfsync {appendfsync}",
+                         ("--appendonly", "yes", "--appendfsync", appendfsync),
+                         ("--durability", durability, "--data-dir", "data"))
+
+
+CONFIGURATIONS = {
+    "none": Configuration("No persistence", ("--appendonly", "no"), ("--durability", "none")),
+    "async": logged("async", "everysec"),
+    "sync": logged("sync", "always"),
+}
 
 
 def run_rounds(contenders: Sequence[Contender], setup: Setup, rounds: int) -> Samples:
@@ -73,6 +84,10 @@ def table(names: Sequence[str], samples: Samples) -> str:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
+    parser.add_argument("--durability", nargs="+", choices=CONFIGURATIONS, default=["none"],
+                        help="one table for each (default: none)")
+    parser.add_argument("--scratch", type=Path, metavar="DIRECTORY", default="/var/tmp",
+                        help="where the servers write, on a real disk (default: %(default)s)")
     parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
     parser.add_argument("--duration", type=float, default=5, metavar="SECONDS",
                         help="of each measurement (default: %(default)s)")
@@ -82,8 +97,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="where roostd and roost-bench are (default: %(default)s)")
     arguments = parser.parse_args()
     # Memory is read while the load runs, so that must last a moment.
-    if arguments.rounds < 1 or arguments.keys < 1 or arguments.duration < 0.5:
-        parser.error("--rounds and --keys must be at least 1, and --duration at least 0.5")
+    if min(arguments.rounds, arguments.keys, arguments.duration) < 1:
+        parser.error("--rounds, --keys and --duration must be at least 1")
     return arguments
 
 
@@ -95,17 +110,18 @@ def main() -> None:
     # Neighbouring numbers are sometimes two threads of one core, and so are numbers half the
     # machine apart. The first and the last are neither, on a machine with more than two.
     setup = Setup(arguments.bin.resolve(), cores[0], cores[-1], arguments.keys, arguments.duration)
+    tempfile.tempdir = str(arguments.scratch.resolve())
 
-    for configuration in CONFIGURATIONS:
-        redis = Redis(configuration.redis_flags)
-        contenders: list[Contender] = [redis]
+    for configuration in (CONFIGURATIONS[name] for name in arguments.durability):
+        contenders: list[Contender] = [Redis(configuration.redis_flags)]
         contenders += [Roost(engine, configuration.roost_flags) for engine in arguments.engines]
         samples = run_rounds(contenders, setup, arguments.rounds)
         print(f"\n{configuration.title}: {setup.keys:,} keys of 16 bytes, {VALUE_SIZE}-byte "
               f"values, depth {DEPTH}. Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
         print(table([contender.name for contender in contenders], samples))
-        chosen = (f"{trial.connections} for {name.upper()}" for name, trial in redis.best.items())
-        print(f"\nRedis's best connection counts: {', '.join(chosen)}.")
+        chosen = (f"{each.name} " + " and ".join(str(each.best[w].connections) for w in WORKLOADS)
+                  for each in contenders)
+        print(f"\nBest connection counts for GET and PUT: {', '.join(chosen)}.")
 
 
 if __name__ == "__main__":

@@ -4,15 +4,18 @@ import csv
 import json
 import socket
 import subprocess
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
-from pinning import PATIENCE, Failure, pinned
+from pinning import PATIENCE, Failure, Program, pinned
 
 VALUE_SIZE = 32
 DEPTH = 256
+SETTLING_SECONDS = 0.6  # For a server's background work to free what only loading needed.
 
 
 @dataclass(frozen=True)
@@ -30,48 +33,67 @@ class Sample:
     bytes_per_key: float
 
 
-class Contender(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    def measure(self, setup: Setup, workload: str) -> Sample: ...
-
-
-@dataclass(frozen=True)
-class Roost:
-    engine: str
-    flags: Sequence[str]
-
-    @property
-    def name(self) -> str:
-        return self.engine
-
-    def measure(self, setup: Setup, workload: str) -> Sample:
-        with pinned(setup.server_core, setup.programs / "roostd", "--threads", 1,
-                    "--listen", "127.0.0.1:0", *self.flags) as server:
-            address = server.wait_for_log(r"listening on (\S+)\s").group(1)
-            empty = server.resident_bytes()
-            with pinned(setup.load_core, setup.programs / "roost-bench", "--server", address,
-                        "--engine", self.engine, "--workload", workload, "--keys", setup.keys,
-                        "--value-size", VALUE_SIZE, "--depth", DEPTH,
-                        "--duration", f"{setup.seconds}s", "--json") as load:
-                load.wait_for_log(r"loaded \d+ keys")
-                growth = server.resident_bytes() - empty
-                report = json.loads(load.output(setup.seconds).splitlines()[-1])
-        return Sample(report["ops_per_second"], growth / setup.keys)
-
-
 @dataclass(frozen=True)
 class Trial:
     ops_per_second: float
     connections: int
 
 
+class Contender(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def best(self) -> dict[str, Trial]: ...  # For each workload that has been measured.
+
+    def measure(self, setup: Setup, workload: str) -> Sample: ...
+
+
+def settled_bytes(server: Program) -> int:
+    time.sleep(SETTLING_SECONDS)
+    return server.resident_bytes()
+
+
+@contextmanager
+def roostd(programs: Path, core: int, flags: Sequence[str]) -> Iterator[tuple[Program, str]]:
+    """A fresh server, and its address."""
+    with pinned(core, programs / "roostd", "--threads", 1, "--listen", "127.0.0.1:0",
+                *flags) as server:
+        yield server, server.wait_for_log(r"listening on (\S+)\s").group(1)
+
+
+@dataclass(frozen=True)
+class Roost:
+    name: str  # Of the engine.
+    flags: Sequence[str]
+    best: dict[str, Trial] = field(default_factory=dict)
+
+    def measure(self, setup: Setup, workload: str) -> Sample:
+        if workload not in self.best:
+            brief = replace(setup, seconds=1)
+            trials = [Trial(self.drive(brief, workload, connections).ops_per_second, connections)
+                      for connections in (4, 16, 50)]
+            self.best[workload] = max(trials, key=lambda trial: trial.ops_per_second)
+        return self.drive(setup, workload, self.best[workload].connections)
+
+    def drive(self, setup: Setup, workload: str, connections: int) -> Sample:
+        with roostd(setup.programs, setup.server_core, self.flags) as (server, address):
+            empty = server.resident_bytes()
+            with pinned(setup.load_core, setup.programs / "roost-bench", "--server", address,
+                        "--engine", self.name, "--workload", workload, "--keys", setup.keys,
+                        "--value-size", VALUE_SIZE, "--depth", DEPTH, "--connections", connections,
+                        "--duration", f"{setup.seconds}s", "--json") as load:
+                load.wait_for_log(r"loaded \d+ keys")
+                growth = settled_bytes(server) - empty
+                report = json.loads(load.output(setup.seconds).splitlines()[-1])
+        return Sample(report["ops_per_second"], growth / setup.keys)
+
+
 @dataclass(frozen=True)
 class Redis:
     flags: Sequence[str]
     name: str = "redis"
-    best: dict[str, Trial] = field(default_factory=dict)  # For each workload.
+    best: dict[str, Trial] = field(default_factory=dict)
 
     def measure(self, setup: Setup, workload: str) -> Sample:
         port = free_port()
@@ -80,7 +102,7 @@ class Redis:
             server.wait_for_log("Ready to accept connections")
             empty = server.resident_bytes()
             preload_redis(port, setup.keys)
-            growth = server.resident_bytes() - empty
+            growth = settled_bytes(server) - empty
 
             if workload not in self.best:
                 trials = [drive_redis(setup, port, workload, connections, setup.keys)
