@@ -7,6 +7,12 @@
 #include <vector>
 
 namespace roost::storage {
+namespace {
+
+// A prepared write takes a slot, and may hold its key twice.
+constexpr std::size_t kBytesPerWrite = 32;
+
+}  // namespace
 
 Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& context,
                                        std::span<const Claim> claims) {
@@ -75,7 +81,7 @@ Result<Outcome> Transaction::perform(const Operation& operation) {
     }
     member.writes.insert_or_assign(std::string(key),
                                    Write{effect.kind, std::string(value), expiry});
-    if (decision_.grows) growth_ += 1 + key.size() + value.size();
+    if (decision_.grows) growth_ += kBytesPerWrite + (2 * key.size()) + value.size();
   }
   return decision_.outcome;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <limits>
@@ -15,17 +16,20 @@ class Memory {
  public:
   static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max();
 
-  explicit Memory(std::size_t limit = kUnlimited) : limit_(limit) {}
+  explicit Memory(std::size_t limit = kUnlimited)
+      : limit_(limit), ceiling_(limit - std::min(limit / 8, kHeadroom)) {}
 
   std::size_t used() const { return used_.load(std::memory_order_relaxed); }
   std::size_t limit() const { return limit_; }
 
   // The limit is checked when a write is decided, not when memory is allocated, because
   // deletion and recovery allocate too and must not be refused.
-  Status admit(std::size_t bytes) const { return used() + bytes <= limit_ ? Status() : refusal(); }
+  Status admit(std::size_t bytes) const {
+    return used() + bytes <= ceiling_ ? Status() : refusal();
+  }
 
   // Whether the limit is so near that even a little garbage is worth collecting.
-  bool is_tight() const { return used() > limit_ - (limit_ / 32); }
+  bool is_tight() const { return used() > ceiling_ - (ceiling_ / 32); }
 
   // Gives most freed pages back to the system.
   void trim();
@@ -33,9 +37,13 @@ class Memory {
  private:
   friend class Account;
 
+  // Kept free for the page or the larger table that an admitted write may turn out to need.
+  static constexpr std::size_t kHeadroom = 256 * kKiB;
+
   Error refusal() const;
 
   const std::size_t limit_;
+  const std::size_t ceiling_;
   std::atomic<std::size_t> used_ = 0;
   alignas(64) PagePool pool_;
   PagePool scratch_pool_;

@@ -80,7 +80,8 @@ TEST_F(Resources, AtTheMemoryLimitOnlyGrowthIsRefused) {
     Driver driver(*database);
     driver.create("d");
     while (!driver.run({Action::kPut, "d", key_of(keys), value}).refusal) ++keys;
-    EXPECT_NEAR(static_cast<double>(database->memory().used()), kLimit, kLimit / 100.0);
+    EXPECT_LE(database->memory().used(), kLimit);
+    EXPECT_GT(database->memory().used(), kLimit - (kLimit / 20));
 
     Fence fence;
     EXPECT_EQ(refusal(driver.transact({{Action::kPut, "d", "new", value + value}})),
