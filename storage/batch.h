@@ -53,9 +53,13 @@ class Batch {
       context_.fence.raise(latch.written());
       return answer(operation, observe(current, now), current ? current->value.size() : 0);
     }
+    // An expire copies the value. Charging for that bounds the work of one small request.
+    const std::size_t copied =
+        operation.action == Action::kExpire && current ? current->value.size() : 0;
+    if (!allowance_.covers(copied)) return false;
     const Status written = write(operation, current, now, latch, place);
     context_.fence.raise(latch.written());
-    return written.ok() ? answer(operation, decision_.outcome, 0)
+    return written.ok() ? answer(operation, decision_.outcome, copied)
                         : refuse(operation, written.error());
   }
 
@@ -66,13 +70,17 @@ class Batch {
                Latch& latch, Place auto& place) try {
     ROOST_TRY(decide(operation, current, now, decision_));
     if (decision_.verdict == Decision::kLeave) return {};
-    const Effect effect = decision_.effect(dictionary_.id);
     if (decision_.grows) {
-      ROOST_TRY(context_.memory.admit(effect.entry.key.size() + effect.entry.value.size()));
+      ROOST_TRY(context_.memory.admit(decision_.entry.key.size() + decision_.entry.value.size()));
+    }
+    Effect effect = decision_.effect(dictionary_.id);
+    if (operation.action == Action::kExpire && effect.kind == Effect::kStore) {
+      effect.kind = Effect::kExpire;
+      effect.entry.value = {};
     }
     ROOST_TRY(reservation_.cover({&effect, 1}));
-    if (effect.kind == Effect::kStore) {
-      place.store(effect.entry);
+    if (decision_.verdict == Decision::kStore) {
+      place.store(decision_.entry);
     } else {
       place.erase();
     }

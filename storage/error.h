@@ -38,6 +38,8 @@ struct Error {
   std::string message;  // Valid UTF-8, under 1 KiB, and free of values.
 };
 
+inline Error shutting_down() { return {Reason::kShuttingDown, "the server is stopping"}; }
+
 // Success, or why not.
 class [[nodiscard]] Status {
  public:

@@ -42,7 +42,7 @@ LatchSet::~LatchSet() {
 }
 
 bool LatchSet::holds(const Latch& latch) const {
-  return std::ranges::binary_search(latches_, &latch, std::less<const Latch*>());
+  return std::ranges::binary_search(latches_, &latch, std::less<>());
 }
 
 Sequence LatchSet::written() const {

@@ -14,7 +14,7 @@ inline constexpr std::size_t kMaxValueBytes = 3 * kMiB;
 // Of one batch, one transaction, one piece of a load or one page of a scan.
 inline constexpr std::size_t kMaxOperations = 65'536;
 
-// Keys and values written. Changing a key's expiry writes its value again.
+// Keys and values written. Changing a key's expiry counts as writing its value.
 inline constexpr std::size_t kMaxTransactionBytes = 32 * kMiB;
 
 // Staged loads count too.

@@ -132,7 +132,7 @@ Status Load::add(std::span<const LoadEntry> entries, Fence& fence) try {
   return out_of_system_memory();
 }
 
-Result<LoadReport> Load::commit(Fence& fence) {
+Result<LoadReport> Load::commit(Fence& fence, const std::stop_token& stop) {
   const Context context{log_, memory_, clock_.now(), fence};
   const Result<bool> created =
       catalog_.publish(context, staged_->id, target_.name, target_.replace);
@@ -145,14 +145,14 @@ Result<LoadReport> Load::commit(Fence& fence) {
   }
   if (created.error().reason != Reason::kNameTaken) return created.error();
 
-  ROOST_TRY(merge(context));
+  ROOST_TRY(merge(context, stop));
   const Result<DictionaryHandle> target = catalog_.find(target_.name, fence);
   ROOST_TRY(target);
   report_.summary = summarize(**target, fence);
   return report_;
 }
 
-Status Load::merge(const Context& context) {
+Status Load::merge(const Context& context, const std::stop_token& stop) {
   Pace pace(log_);
   MergeReply reply;
   // Nobody else changes what is staged, so its entries stay where they are without a latch.
@@ -163,6 +163,10 @@ Status Load::merge(const Context& context) {
   };
   Cursor cursor;
   for (bool more = true; more && reply.status.ok(); pace.keep(context.fence)) {
+    if (stop.stop_requested()) {
+      reply.status = shutting_down();
+      break;
+    }
     operations_.clear();
     Page page({.allowance = Allowance(8 * kMiB)}, kDawn, context.fence, put);
     more = staged_->engine->scan(cursor, page);

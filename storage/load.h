@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <stop_token>
 #include <string>
 #include <vector>
 
@@ -47,7 +48,7 @@ class Load {
   Status add(std::span<const LoadEntry> entries, Fence& fence);
 
   // A merge takes time in proportion to the load, so this is not for a serving thread.
-  Result<LoadReport> commit(Fence& fence);
+  Result<LoadReport> commit(Fence& fence, const std::stop_token& stop = {});
 
  private:
   class Tally;
@@ -79,7 +80,7 @@ class Load {
         target_(std::move(target)),
         first_lines_(memory) {}
 
-  Status merge(const Context& context);
+  Status merge(const Context& context, const std::stop_token& stop);
 
   Catalog& catalog_;
   Log& log_;

@@ -140,7 +140,8 @@ class Load final : public Conversation {
   }
 
   Result<Next> resume(Call& call) override {
-    const Result<storage::LoadReport> report = load_->commit(call.fence);
+    const Result<storage::LoadReport> report =
+        load_->commit(call.fence, call.host.stopping.get_token());
     ROOST_TRY(report);
     spdlog::info("loaded {} keys into {}", report->loaded, report->summary.name);
     v1::LoadResponse response;

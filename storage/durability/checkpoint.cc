@@ -15,7 +15,7 @@ Status write_dictionaries(const Catalog::Capture& capture, ImageWriter& image, D
     };
     Cursor cursor;
     for (bool more = true; more;) {
-      if (stop.stop_requested()) return Error{Reason::kShuttingDown, "the server is stopping"};
+      if (stop.stop_requested()) return shutting_down();
       Fence unneeded;
       Page page({.allowance = Allowance(4 * kMiB)}, kDawn, unneeded, store);
       more = dictionary->engine->scan(cursor, page);

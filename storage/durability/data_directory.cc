@@ -79,7 +79,11 @@ DiskUse DataDirectory::use() const {
 }
 
 Result<std::uint64_t> DataDirectory::checkpoint(const std::stop_token& stop) {
-  const std::lock_guard one_at_a_time(checkpoint_mutex_);
+  std::unique_lock lock(checkpoint_mutex_);
+  if (!checkpoint_ended_.wait(lock, stop, [&] { return !checkpointing_; })) return shutting_down();
+  checkpointing_ = true;
+  lock.unlock();
+
   const Steady::time_point start = Steady::now();
   observer_.inform("checkpoint started");
   Result<std::uint64_t> size = write_checkpoint(stop);
@@ -89,6 +93,10 @@ Result<std::uint64_t> DataDirectory::checkpoint(const std::stop_token& stop) {
   } else if (!stop.stop_requested()) {
     observer_.warn("checkpoint failed, so the log is kept: " + size.error().message);
   }
+
+  lock.lock();
+  checkpointing_ = false;
+  checkpoint_ended_.notify_all();
   return size;
 }
 

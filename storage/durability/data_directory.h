@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -51,7 +52,9 @@ class DataDirectory {
   Lineage lineage_;
   std::optional<WriteAheadLog> log_;
 
-  std::mutex checkpoint_mutex_;  // One checkpoint at a time. It guards the next three.
+  std::mutex checkpoint_mutex_;
+  std::condition_variable_any checkpoint_ended_;
+  bool checkpointing_ = false;  // Whoever sets this owns the next three.
   std::uint64_t generation_ = 1;
   bool generation_has_checkpoint_ = true;
   std::uint64_t generation_start_ = 0;  // In the log's appended bytes.

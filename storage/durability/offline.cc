@@ -34,12 +34,13 @@ Status rewrite(Folder& folder, const Catalog& catalog, const History& history,
   image.finish(history.log().last());
   ROOST_TRY(draft->append(image.take_bytes()));
 
-  if (const auto log = LogFile::create(folder, lineage, generation); !log.ok()) {
-    std::ignore = folder.remove(log_name(generation));
-    return log.error();
-  }
-  ROOST_TRY(draft->publish());
-  return remove_obsolete_files(folder);
+  const Result<LogFile> log = LogFile::create(folder, lineage, generation);
+  const Result<FileHandle> published = log.ok() ? draft->publish() : log.error();
+  if (published.ok()) return remove_obsolete_files(folder);
+  // Leave the directory as it was, so that the command can be run again.
+  std::ignore = folder.remove(checkpoint_name(generation));
+  std::ignore = folder.remove(log_name(generation));
+  return published.error();
 }
 
 }  // namespace

@@ -80,7 +80,9 @@ class Replayer final : private Reply {
     operations_.clear();
     for (const Effect& effect : effects) {
       const auto& [key, value, expiry] = effect.entry;
-      const Action action = effect.kind == Effect::kStore ? Action::kPut : Action::kDelete;
+      Action action = Action::kPut;
+      if (effect.kind == Effect::kErase) action = Action::kDelete;
+      if (effect.kind == Effect::kExpire) action = Action::kExpire;
       operations_.push_back({action, {}, key, value, {}, Expiry::at(expiry)});
     }
     Allowance unlimited;

@@ -17,6 +17,7 @@ struct Effect {
   enum Kind : std::uint8_t {
     kStore,   // `entry` is in the dictionary.
     kErase,   // `entry.key` is not.
+    kExpire,  // If `entry.key` is, it has `entry.expiry`.
     kCreate,  // The dictionary exists, with `options`, empty and without a name.
     kName,    // It has the name `entry.key`, and no other.
     kDrop,    // It is gone.

@@ -23,6 +23,7 @@ enum class Code : std::uint8_t {
   kCreate = 4,
   kName = 5,
   kDrop = 6,
+  kExpire = 7,
 };
 
 std::uint64_t checksum_of(const FileHeader& header) {
@@ -63,6 +64,10 @@ void put_effect(Numbers& numbers, const Effect& effect) {
     case Effect::kErase:
       numbers.put(Code::kErase, effect.dictionary, key.size());
       break;
+    case Effect::kExpire:
+      numbers.put(Code::kExpire, effect.dictionary,
+                  expiry == kNever ? 0 : expiry.time_since_epoch().count(), key.size());
+      break;
     case Effect::kCreate:
       numbers.put(Code::kCreate, effect.dictionary, options.engine, options.family,
                   std::bit_cast<std::uint64_t>(options.max_load));
@@ -95,8 +100,7 @@ class Decoder {
     effect.dictionary = number<DictionaryId>(~std::uint64_t{0} >> 1);
     switch (code) {
       case Code::kStoreExpiring:
-        effect.entry.expiry =
-            Time(std::chrono::milliseconds(number<std::int64_t>(kMaxMilliseconds)));
+        effect.entry.expiry = expiry();
         [[fallthrough]];
       case Code::kStore: {
         effect.kind = Effect::kStore;
@@ -109,6 +113,11 @@ class Decoder {
       case Code::kErase:
       case Code::kName:
         effect.kind = code == Code::kErase ? Effect::kErase : Effect::kName;
+        effect.entry.key = text(number(kMaxKeyBytes));
+        return;
+      case Code::kExpire:
+        effect.kind = Effect::kExpire;
+        effect.entry.expiry = expiry();
         effect.entry.key = text(number(kMaxKeyBytes));
         return;
       case Code::kCreate:
@@ -124,6 +133,11 @@ class Decoder {
   }
 
  private:
+  Time expiry() {
+    const auto milliseconds = number<std::int64_t>(kMaxMilliseconds);
+    return milliseconds == 0 ? kNever : Time(std::chrono::milliseconds(milliseconds));
+  }
+
   std::string_view text(std::size_t size) {
     if (size > bytes_.size()) throw protozero::end_of_buffer_exception();
     return std::exchange(bytes_, bytes_.substr(size)).substr(0, size);
@@ -145,6 +159,12 @@ bool FileHeader::is_intact() const { return checksum == checksum_of(*this); }
 bool FrameHeader::is_intact(std::uint64_t salt, std::uint64_t offset) const {
   return first != Sequence{} && payload_bytes <= kMaxFrameBytes &&
          checksum == checksum_of(*this, salt, offset);
+}
+
+bool FrameHeader::is_plausible() const {
+  constexpr Sequence kFarOff{std::uint64_t{1} << 48};
+  return first != Sequence{} && first < kFarOff && synced < kFarOff &&
+         payload_bytes <= kMaxFrameBytes && changes <= payload_bytes && payload_checksum != 0;
 }
 
 bool FrameHeader::matches(std::string_view payload) const {

@@ -59,6 +59,8 @@ struct FrameHeader {
 
   // A frame is valid only at the place in the file for which it was sealed.
   bool is_intact(std::uint64_t salt, std::uint64_t offset) const;
+  // All that a repair can tell when the salt is lost.
+  bool is_plausible() const;
   bool matches(std::string_view payload) const;
 };
 static_assert(sizeof(FrameHeader) == 40);

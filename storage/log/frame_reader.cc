@@ -34,6 +34,7 @@ Result<FrameReader> FrameReader::open(FileHandle file, const Magic& magic,
 }
 
 Result<bool> FrameReader::find(std::uint64_t offset, Frame& frame) const {
+  const bool knows_salt = header_.is_intact();
   // The frame is almost always right there, so the first window holds just one header.
   for (std::string window(sizeof(FrameHeader), '\0');; window.resize(kWindowBytes)) {
     const Result<std::size_t> got = file_->read(offset, window);
@@ -41,7 +42,10 @@ Result<bool> FrameReader::find(std::uint64_t offset, Frame& frame) const {
     if (*got < sizeof(FrameHeader)) return false;
     for (std::size_t at = 0; at + sizeof(FrameHeader) <= *got; ++at, ++offset) {
       std::memcpy(&frame.header, &window[at], sizeof(FrameHeader));
-      if (!frame.header.is_intact(header_.salt, offset)) continue;
+      if (knows_salt ? !frame.header.is_intact(header_.salt, offset)
+                     : !frame.header.is_plausible()) {
+        continue;
+      }
       frame.offset = offset;
       Result<bool> whole = read_payload(frame);
       if (!whole.ok() || *whole) return whole;

@@ -41,7 +41,7 @@ WriteAheadLog::~WriteAheadLog() {
   // With this mark, damage to the last changes cannot pass for a torn tail. Nothing else needs it.
   FrameBuilder mark(last_ + 1);
   const bool marked =
-      appended_bytes_ > 0 &&
+      last_ != Sequence{} &&
       file_.file->write(file_.size, mark.seal(synced_, file_.salt, file_.size)).ok();
   std::ignore = file_.file->truncate(file_.size + (marked ? mark.size() : 0));
   std::ignore = file_.file->sync();
@@ -111,7 +111,7 @@ Status WriteAheadLog::reserve(std::size_t bytes) {
     }
     // The writer keeps ahead, so only a burst, a large change or a full disk gets here.
     const std::lock_guard space(space_mutex_);
-    const Status made = make_room(bytes);
+    Status made = make_room(bytes);
     if (made.ok()) continue;
     if (made.error().reason != Reason::kDiskFull) return made;
     if (!disk_full_.exchange(true)) {

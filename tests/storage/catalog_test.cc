@@ -115,6 +115,14 @@ TEST_F(Loads, MergeIntoATargetThatAppearedMeanwhile) {
   EXPECT_EQ(load->commit(fence)->summary.count, 2);
 }
 
+TEST_F(Loads, AMergeStopsWithTheServer) {
+  create("d");
+  const std::stop_source stopping;
+  stopping.request_stop();
+  EXPECT_EQ(refusal(stage({"d"}, {{"a", "1"}})->commit(fence, stopping.get_token())),
+            Reason::kShuttingDown);
+}
+
 TEST_F(Loads, NameBothLinesOfAConflictingKey) {
   const auto load =
       stage({"d"}, {{"x", "0", {}, 2}, {"Paris", "1", {}, 97}, {"Paris", "1", {}, 98}});

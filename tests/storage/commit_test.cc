@@ -93,6 +93,17 @@ TEST_F(Commits, TheLogHoldsEffectsAndATransactionIsOneChange) {
   EXPECT_EQ(log->changes.back(), std::vector{Effect::kErase});
 }
 
+TEST_F(Commits, ChangingAnExpiryLogsNoValueAndCountsAsReadingIt) {
+  driver.put("d", "large", std::string(kMiB, 'v'));
+  const std::vector<Operation> touches(
+      100, {Action::kExpire, "d", "large", "", {}, {Expiry::kAfter, 9}});
+  Fence fence;
+  Answers answers;
+  EXPECT_EQ(database.execute(touches, answers, Allowance(4 * kMiB), fence), 3);
+  EXPECT_EQ(log->changes.back(), std::vector{Effect::kExpire});
+  EXPECT_EQ(log->last_value, "");
+}
+
 TEST_F(Commits, AFullLogRefusesEveryChangeAndNothingHappens) {
   driver.put("d", "k", "v");
   driver.put("d", "expiring", "v", {Expiry::kAfter, 1});

@@ -125,6 +125,38 @@ TEST_F(Damage, RepairSalvagesWhatFollowsTheDamage) {
   EXPECT_EQ(Driver(*repaired.database).contents("d"), (Contents{{"after", "v"}, {"before", "v"}}));
 }
 
+TEST_F(Damage, RepairLosesNothingToADamagedHeader) {
+  Files files = tell(/*stop_cleanly=*/true);
+  for (auto& [name, bytes] : files) std::fill_n(bytes.begin(), sizeof(FileHeader), '\0');
+  const auto folder = std::make_shared<SimulatedFolder>(files);
+  must(repair_directory(*folder, {}));
+  State salvaged = state_of(*Opened(folder, workload.clock).database);
+  std::erase_if(salvaged,
+                [](const Fact& fact) { return fact.dictionary.starts_with("recovered"); });
+  EXPECT_TRUE(workload.passed_through(salvaged, workload.states.size() - 1));
+}
+
+TEST_F(Damage, ACleanStopAfterRecoveryProtectsTheLastChanges) {
+  const auto folder = std::make_shared<SimulatedFolder>(tell(/*stop_cleanly=*/false));
+  ASSERT_FALSE(Opened(folder, workload.clock).refusal);
+  Files files = folder->files();
+  files[log_name(3)][files[log_name(3)].rfind("balance")] = 'X';
+  EXPECT_TRUE(Opened(files, workload.clock).refusal);
+}
+
+TEST_F(Damage, ARestoreThatFailsCanBeRunAgain) {
+  const std::string backup = take_backup(tell(/*stop_cleanly=*/true));
+  for (std::size_t call = 0, struck = 1; struck != 0; ++call) {
+    const auto target = std::make_shared<SimulatedFolder>();
+    target->plan(SimulatedFolder::Fault::kError, call);
+    const bool restored = restore(*target, backup).ok();
+    struck = target->has_struck() ? 1 : 0;
+    target->heal();
+    if (!restored && !check_directory(*target, {}).ok()) must(restore(*target, backup));
+    ASSERT_TRUE(is_final(*Opened(target, workload.clock).database)) << call;
+  }
+}
+
 TEST_F(Damage, MissingForeignAndNewerFilesAreRefused) {
   const Files files = tell(/*stop_cleanly=*/true);
   Workload other(Durability::kSync, 100);
