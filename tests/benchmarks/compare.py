@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import signal
 import statistics
 import subprocess
 import sys
@@ -125,6 +126,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the servers are ended too.
     try:
         main()
     except (Failure, OSError, subprocess.SubprocessError) as failure:

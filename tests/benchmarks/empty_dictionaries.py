@@ -4,7 +4,7 @@
 import os
 from pathlib import Path
 
-import grpc
+import grpc  # type: ignore
 
 from contenders import roostd, settled_bytes
 from pinning import PATIENCE
