@@ -53,10 +53,12 @@ class Server:
     def log(self):
         return "".join(self._lines)
 
-    def wait_for_log(self, pattern):
+    def wait_for_log(self, pattern, start=0):
+        """Looks at the log from the character `start` on."""
         with self._changed:
-            self._changed.wait_for(lambda: self._ended or re.search(pattern, self.log), PATIENCE)
-        match = re.search(pattern, self.log)
+            self._changed.wait_for(
+                lambda: self._ended or re.search(pattern, self.log[start:]), PATIENCE)
+        match = re.search(pattern, self.log[start:])
         assert match, f"roostd never logged {pattern!r}:\n{self.log}"
         return match
 

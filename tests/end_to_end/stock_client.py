@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import grpc
@@ -64,12 +66,30 @@ class Client:
     def create(self, name, **options):
         return self.catalog.Create(catalog.CreateRequest(name=name, options=options), PATIENCE)
 
+    def drop(self, name):
+        return self.catalog.Drop(catalog.DropRequest(name=name), PATIENCE)
+
+    def rename(self, name, new_name):
+        return self.catalog.Rename(catalog.RenameRequest(name=name, new_name=new_name), PATIENCE)
+
+    def load(self, name, contents, **target):
+        requests = [catalog.LoadRequest(target={"name": name, **target}),
+                    *load_chunks(contents), catalog.LoadRequest(commit=True)]
+        return self.catalog.Load(iter(requests), PATIENCE)
+
     def get(self, name, key):
         return self.dictionary.Get(dictionary.GetRequest(dictionary=name, key=key), PATIENCE)
 
     def put(self, name, key, value, **fields):
         request = dictionary.PutRequest(dictionary=name, key=key, value=value, **fields)
         return self.dictionary.Put(request, PATIENCE)
+
+    def delete(self, name, key):
+        return self.dictionary.Delete(dictionary.DeleteRequest(dictionary=name, key=key), PATIENCE)
+
+    def increment(self, name, key, delta):
+        request = dictionary.IncrementRequest(dictionary=name, key=key, delta=delta)
+        return self.dictionary.Increment(request, PATIENCE)
 
     def batch(self, name, operations):
         request = dictionary.BatchRequest(dictionary=name, operations=operations)
@@ -89,11 +109,43 @@ class Client:
             if not (token := page.next_page_token):
                 return found
 
+    def summaries(self):
+        return self.catalog.List(catalog.ListRequest(), PATIENCE).summaries
+
     def names(self):
-        return [each.name for each in self.catalog.List(catalog.ListRequest(), PATIENCE).summaries]
+        return [each.name for each in self.summaries()]
+
+    def everything(self):
+        return {name: self.contents(name) for name in self.names()}
 
     def info(self):
         return self.admin.Info(admin.InfoRequest(), PATIENCE)
+
+    def checkpoint(self):
+        return self.admin.Checkpoint(admin.CheckpointRequest(), PATIENCE)
+
+
+def load_chunks(contents):
+    entries = [{"key": key, "value": value} for key, value in contents.items()]
+    return [catalog.LoadRequest(entries=entries[n:n + 256]) for n in range(0, len(entries), 256)]
+
+
+@contextmanager
+def staged_load(client, name, contents):
+    """A load that has been given `contents`, and is cancelled instead of committed."""
+    over = threading.Event()
+
+    def requests():
+        yield catalog.LoadRequest(target={"name": name})
+        yield from load_chunks(contents)
+        over.wait()
+
+    call = client.catalog.Load.future(requests())
+    try:
+        yield
+    finally:
+        call.cancel()
+        over.set()
 
 
 def operation(kind, key, **fields):
