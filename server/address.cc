@@ -93,9 +93,8 @@ std::string Address::to_string() const {
 
 bool Address::is_local() const {
   if (!socket_path.empty()) return true;
-  const auto results = resolve(*this);
-  return std::all_of(results.begin(), results.end(),
-                     [](const auto& each) { return each.endpoint().address().is_loopback(); });
+  return std::ranges::all_of(
+      resolve(*this), [](const auto& each) { return each.endpoint().address().is_loopback(); });
 }
 
 void Address::check_available() const {

@@ -97,7 +97,11 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
     for (int method = 0; method < table.size(); ++method) {
       const bool is_quick = std::holds_alternative<QuickHandler>(table.route(method).handler);
       for (EventLoop& loop : state_->loops) {
-        (is_quick ? await_quick_calls : await_conversations)(loop, table, method);
+        if (is_quick) {
+          await_quick_calls(loop, table, method);
+        } else {
+          await_conversations(loop, table, method);
+        }
       }
     }
   }

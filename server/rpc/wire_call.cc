@@ -15,7 +15,7 @@ std::string_view WireCall::request() {
 }
 
 void WireCall::reply(const google::protobuf::MessageLite& response, std::string_view encoded) {
-  grpc::Slice bytes(encoded.size() + response.ByteSizeLong());
+  const grpc::Slice bytes(encoded.size() + response.ByteSizeLong());
   auto* const start = const_cast<std::uint8_t*>(bytes.begin());
   encoded.copy(reinterpret_cast<char*>(start), encoded.size());
   response.SerializeWithCachedSizesToArray(start + encoded.size());
