@@ -45,6 +45,7 @@ error_code try_unix_socket(const std::string& path) try {
     std::ignore = Unix::socket(io).connect(path, stale);
     return stale ? error_code() : asio::error::address_in_use;
   }
+  if (std::filesystem::exists(path)) return asio::error::not_socket;
   const Unix::acceptor trial(io, path);
   std::filesystem::remove(path);
   return {};

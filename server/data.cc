@@ -46,7 +46,10 @@ std::unique_ptr<storage::Database> open_database(const Options& options) {
   storage::Settings settings = options.storage;
   settings.observer = log_observer();
   if (options.durability == storage::Durability::kNone) {
-    spdlog::info("durability is none: the data is lost when the server stops");
+    spdlog::warn(
+        "durability is none: the data is lost when the server stops, and {} is neither read nor "
+        "written",
+        options.data_dir);
     return std::make_unique<storage::Database>(settings);
   }
   auto database =

@@ -74,6 +74,7 @@ void add_tasks(CLI::App& app, Options& options) {
   check->group(group)->excludes(repair, restore);
   repair->group(group)->excludes(restore);
   restore->group(group);
+  for (auto* const task : {check, repair, restore}) task->excludes("--durability");
 }
 
 }  // namespace

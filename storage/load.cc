@@ -22,7 +22,13 @@ Choices over(const Options& base, const Choices& choices) {
 // The options to stage a load with, given those of its target if that exists.
 Result<Options> staging_options(const LoadTarget& target, const Options* existing) {
   const Choices& choices = target.choices;
-  if (existing == nullptr || (target.replace && choices.engine)) return resolve(choices);
+  if (existing == nullptr) return resolve(choices);
+  if (target.replace && choices.engine.value_or(existing->engine) != existing->engine) {
+    // A load factor means something else to another engine, but the family may still suit it.
+    Result<Options> kept =
+        resolve({choices.engine, choices.family.value_or(existing->family), choices.max_load});
+    return kept.ok() ? kept : resolve(choices);
+  }
   Result<Options> options = resolve(over(*existing, choices));
   if (target.replace || (options.ok() && *options == *existing)) return options;
   return Error{Reason::kUnsuitableOptions,

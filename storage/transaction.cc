@@ -141,7 +141,12 @@ Result<Verdict> transact(const Catalog& catalog, const Context& context,
       return Verdict{Verdict::kOperationFailed, i};
     }
     const Result<Outcome> outcome = transaction->perform(operation);
-    ROOST_TRY(outcome);
+    if (!outcome.ok()) {
+      return Error{
+          outcome.error().reason,
+          fmt::format("nothing was applied, since operation {} (counting from 0) was refused: {}",
+                      i, outcome.error().message)};
+    }
     if (!allowance.spend(operation.action == Action::kGet ? outcome->value.size() : 0)) {
       return Error{Reason::kReplyTooLarge,
                    "the values that the transaction reads do not fit in one reply of 4 MiB, so "

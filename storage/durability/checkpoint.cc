@@ -9,6 +9,7 @@ Status write_dictionaries(const Catalog::Capture& capture, ImageWriter& image, D
     add({Effect::kCreate, dictionary->id, {}, dictionary->engine->options()});
     if (!dictionary->name.empty()) add({Effect::kName, dictionary->id, {dictionary->name}});
   }
+  image.cut();
   for (const DictionaryHandle& dictionary : capture.dictionaries) {
     const EntryVisitor store = [&](const Entry& entry) {
       add({Effect::kStore, dictionary->id, entry});

@@ -65,9 +65,9 @@ struct FrameHeader {
 };
 static_assert(sizeof(FrameHeader) == 40);
 
-// A writer ends a frame at the first change that passes the first size. No change is so large that
-// the frame could then pass the second.
-inline constexpr std::size_t kUsualFrameBytes = kMiB;
+// A writer ends a frame at the first change that passes the first size, which is about what one bad
+// byte costs. No change is so large that the frame could then pass the second.
+inline constexpr std::size_t kUsualFrameBytes = 64 * kKiB;
 inline constexpr std::size_t kMaxFrameBytes = 64 * kMiB;
 
 // One frame, as it is put together.

@@ -8,6 +8,7 @@ namespace roost::storage {
 namespace {
 
 constexpr std::size_t kWindowBytes = 64 * kKiB;
+constexpr std::uint32_t kHighestBelievableVersion = 255;  // Anything above is damage.
 
 }  // namespace
 
@@ -18,10 +19,8 @@ Result<FrameReader> FrameReader::open(FileHandle file, const Magic& magic,
   header.version = 0;
   ROOST_TRY(reader.file().read(0, {reinterpret_cast<char*>(&header), sizeof header}));
   if (header.magic != magic) {
-    ROOST_TRY(policy(reader.damage(
-        0, magic == kLogMagic ? "it does not start as a Roost log does"
-                              : "it does not start as a Roost backup or checkpoint does")));
-  } else if (header.version > kFormatVersion) {
+    ROOST_TRY(policy(reader.damage(0, "it does not start as it should")));
+  } else if (header.version > kFormatVersion && header.version <= kHighestBelievableVersion) {
     return Error{
         Reason::kDiskFailure,
         fmt::format("{} has format version {}, and this roostd reads up to version {}: use "

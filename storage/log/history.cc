@@ -31,6 +31,13 @@ Result<History> History::of_directory(Folder& folder, const Inventory& inventory
 }
 
 Result<History> History::of_backup(FileHandle file) {
+  Magic magic{};
+  ROOST_TRY(file->read(0, magic));
+  if (magic != kImageMagic) {
+    return Error{
+        Reason::kDiskFailure,
+        file->path() + " is not a Roost backup. If it is compressed, unpack it into a file first"};
+  }
   History history(refuse_damage);
   history.path_ = file->path();
   ROOST_TRY(history.open_image(std::move(file)));
@@ -82,9 +89,10 @@ Status History::open_logs(Folder& folder, const Inventory& inventory, Access acc
     log_starts_.push_back(log_bytes_);
     log_bytes_ += *size;
   }
+  std::optional<Sequence> after = image_ ? image_->header().sequence : Sequence{};
   // Replaying more than is needed is harmless, so a header that cannot be trusted skips nothing.
-  const bool knows_start = image_ && image_->header().is_intact();
-  log_.emplace(std::move(files), knows_start ? image_->header().sequence : Sequence{}, policy_);
+  if (image_ && !image_->header().is_intact()) after.reset();
+  log_.emplace(std::move(files), after, policy_);
   return {};
 }
 

@@ -21,8 +21,12 @@ void ImageWriter::add(Change change) {
   if (frame_.size() >= kUsualFrameBytes) end_frame();
 }
 
-void ImageWriter::finish(Sequence reach) {
+void ImageWriter::cut() {
   if (frame_.changes() > 0) end_frame();
+}
+
+void ImageWriter::finish(Sequence reach) {
+  cut();
   end_frame(reach);
 }
 

@@ -18,6 +18,8 @@ class ImageWriter {
               DictionaryId last_id);
 
   void add(Change change);
+  // Ends the frame, so that damage to what follows spares what came before.
+  void cut();
   // `reach` is the last change whose effects may have got in.
   void finish(Sequence reach);
 

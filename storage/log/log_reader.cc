@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 namespace roost::storage {
 
 Result<bool> LogReader::next(std::vector<Effect>& effects) {
@@ -10,6 +12,7 @@ Result<bool> LogReader::next(std::vector<Effect>& effects) {
   if (!found.ok() || !*found) return found;
 
   const FrameHeader& header = frame_.header;
+  if (!std::exchange(knows_start_, true)) last_ = Sequence{number(header.first) - 1};
   if (header.first > last_ + 1) {
     const Result<Sequence> synced = known_synced();
     ROOST_TRY(synced);

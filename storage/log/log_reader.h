@@ -19,9 +19,13 @@ class LogReader {
     std::uint64_t offset = sizeof(FileHeader);
   };
 
-  // Changes up to `after` are passed over.
-  LogReader(std::vector<FrameReader> files, Sequence after, DamagePolicy policy)
-      : files_(std::move(files)), policy_(std::move(policy)), last_(after) {}
+  // Changes up to `after` are passed over. Without it, the log starts wherever its first frame
+  // does.
+  LogReader(std::vector<FrameReader> files, std::optional<Sequence> after, DamagePolicy policy)
+      : files_(std::move(files)),
+        policy_(std::move(policy)),
+        last_(after.value_or(Sequence{})),
+        knows_start_(after) {}
 
   // Gives the effects of the next frame, valid until the next call. False at the end.
   Result<bool> next(std::vector<Effect>& effects);
@@ -40,6 +44,7 @@ class LogReader {
   std::vector<FrameReader> files_;
   DamagePolicy policy_;
   Sequence last_;
+  bool knows_start_;
   Position end_;
   Frame frame_;
   std::optional<Sequence> known_synced_;

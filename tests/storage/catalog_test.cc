@@ -108,6 +108,17 @@ TEST_F(Loads, MergeOrReplace) {
   EXPECT_EQ(summary("d").options.engine, EngineKind::kLinear);
 }
 
+TEST_F(Loads, AReplacementKeepsTheOptionsThatSuitItsEngine) {
+  const auto replace_with = [&](EngineKind engine) {
+    return stage({"d", {engine}, /*replace=*/true}, {})->commit(fence)->summary.options;
+  };
+  using enum EngineKind;
+  create("d", {kChaining, HashFamily::kMultiplyShift, 3});
+  EXPECT_EQ(replace_with(kChaining), (Options{kChaining, HashFamily::kMultiplyShift, 3}));
+  EXPECT_EQ(replace_with(kDouble), (Options{kDouble, HashFamily::kMultiplyShift, 0.8}));
+  EXPECT_EQ(replace_with(kLinear), (Options{kLinear, HashFamily::kTabulation, 0.8}));
+}
+
 TEST_F(Loads, MergeIntoATargetThatAppearedMeanwhile) {
   const auto load = stage({"d"}, {{"a", "1"}});
   create("d");

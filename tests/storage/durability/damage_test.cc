@@ -125,11 +125,28 @@ TEST_F(Damage, RepairSalvagesWhatFollowsTheDamage) {
   EXPECT_EQ(Driver(*repaired.database).contents("d"), (Contents{{"after", "v"}, {"before", "v"}}));
 }
 
+TEST_F(Damage, OneBadByteInACheckpointCostsOneFrameAndNoName) {
+  {
+    const Opened opened(workload.folder, workload.clock);
+    Driver driver(*opened.database);
+    driver.create("d");
+    driver.fill("d", 0, 1000, std::string(1000, 'v'));
+    must(opened.database->checkpoint());
+  }
+  Files files = workload.folder->files();
+  files[checkpoint_name(2)][1000] ^= 1;
+  const auto folder = std::make_shared<SimulatedFolder>(files);
+  must(repair_directory(*folder, {}));
+  EXPECT_EQ(Driver(*Opened(folder, workload.clock).database).summary("d").count, 1000 - 65);
+}
+
 TEST_F(Damage, RepairLosesNothingToADamagedHeader) {
   Files files = tell(/*stop_cleanly=*/true);
   for (auto& [name, bytes] : files) std::fill_n(bytes.begin(), sizeof(FileHeader), '\0');
   const auto folder = std::make_shared<SimulatedFolder>(files);
-  must(repair_directory(*folder, {}));
+  std::string said;
+  must(repair_directory(*folder, {.warn = [&](const std::string& line) { said += line; }}));
+  EXPECT_THAT(said, testing::Not(HasSubstr("were committed")));
   State salvaged = state_of(*Opened(folder, workload.clock).database);
   std::erase_if(salvaged,
                 [](const Fact& fact) { return fact.dictionary.starts_with("recovered"); });
@@ -177,6 +194,7 @@ TEST_F(Damage, MissingForeignAndNewerFilesAreRefused) {
   EXPECT_THAT(refusal_after([&](Files& f) { f[log] = other.folder->files().at(log); }),
               HasSubstr("another data set"));
   EXPECT_THAT(refusal_after([&](Files& f) { f[log][8] = 2; }), HasSubstr("format version 2"));
+  EXPECT_THAT(refusal_after([&](Files& f) { f[log][10] = 'X'; }), HasSubstr("is damaged"));
   EXPECT_THAT(refusal_after([&](Files& f) { f["thesis.tex"] = ""; }), HasSubstr("thesis.tex"));
 }
 
@@ -193,6 +211,7 @@ TEST_F(Damage, ABackupRestoresWholeOrNotAtAll) {
   EXPECT_FALSE(restore(*target, backup + backup).ok());
   EXPECT_THAT(restore(*target, files.at(checkpoint_name(3))).error().message,
               HasSubstr("is a checkpoint"));
+  EXPECT_THAT(restore(*target, "id,name\n").error().message, HasSubstr("not a Roost backup"));
   ASSERT_EQ(target->files(), Files());
 
   must(restore(*target, backup));
