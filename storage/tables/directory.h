@@ -101,8 +101,9 @@ class Directory {
   }
 
   // The new segment has at most `cap` slots, if that is enough for the records.
-  [[gnu::noinline]] static Shared build(const Blueprint& blueprint, std::span<const HashedRecord> records,
-                      unsigned depth, std::size_t cap, bool resalt = false) {
+  [[gnu::noinline]] static Shared build(const Blueprint& blueprint,
+                                        std::span<const HashedRecord> records, unsigned depth,
+                                        std::size_t cap, bool resalt = false) {
     std::size_t slots = slots_for(blueprint, records.size());
     if (records.size() <= blueprint.most_records(cap)) slots = std::min(slots, cap);
     for (unsigned attempt = 0;; ++attempt) {
