@@ -72,6 +72,14 @@ def test_a_load_beyond_the_limit_changes_nothing(data):
     assert data.everything() == {"d": {b"k": b"v"}}
 
 
+def test_an_import_beyond_the_limit_says_that_nothing_was_imported(data):
+    table = b"".join(b"%d,%s\n" % (n, b"v" * 1024) for n in range(50 * 1024))
+    with data.serve(*LIMITED) as (server, _):
+        message = Roost(server.address).error(
+            4, "import", "d", "-", "--format", "csv", "--no-header", stdin=table)
+    assert "--max-memory" in message and "Nothing was imported" in message
+
+
 def test_a_merge_that_runs_out_of_memory_admits_what_it_wrote(data):
     table = b"".join(b"%d,%s\n" % (n, b"v" * 1024) for n in range(20 * 1024))
     with data.serve(*LIMITED) as (server, client):

@@ -91,14 +91,22 @@ JsonObject import_json(const LoadResult& result, const files::Reading& reading) 
       .number("duplicates", result.duplicates);
 }
 
+// The same error, with a sentence on what it has left behind.
+Error with_aftermath(const Error& error, std::string_view aftermath) {
+  std::string_view cause = error.what();
+  if (cause.ends_with('.')) cause.remove_suffix(1);
+  return Error(error.kind(), error.reason(), fmt::format("{}.\n{}", cause, aftermath));
+}
+
 void send_entries(files::EntryReader& reader, Load& load) {
   try {
     while (const std::optional<files::Entry> entry = reader.next()) {
       load.add(entry->key, entry->value, {.line = entry->line});
     }
   } catch (const Error& error) {
+    if (error.reason() == Reason::kDuplicateKey) throw;
+    if (error.kind() != ErrorKind::kNoAnswer) throw with_aftermath(error, "Nothing was imported.");
     // Before the commit, even a lost answer leaves no doubt.
-    if (error.kind() != ErrorKind::kNoAnswer) throw;
     throw Failure(ExitCode::kNoAnswer,
                   fmt::format("{}. Nothing was imported.\nTry again, or allow more time with "
                               "--timeout.",
@@ -106,20 +114,18 @@ void send_entries(files::EntryReader& reader, Load& load) {
   }
 }
 
-// A merge is not atomic, so one that runs out of room keeps the keys that it has written.
+// A merge is not atomic, so one that is cut short keeps the keys that it has written.
 LoadResult commit(Load& load, const LoadOptions& options) {
   try {
     return load.commit();
   } catch (const Error& error) {
-    const bool no_room =
-        error.reason() == Reason::kOutOfMemory || error.reason() == Reason::kDiskFull;
-    if (options.replace || !no_room) throw;
-    std::string_view cause = error.what();
-    if (cause.ends_with('.')) cause.remove_suffix(1);
-    throw Error(error.kind(), error.reason(),
-                fmt::format("{}.\nIf the dictionary existed, it may now hold part of the file. "
-                            "Importing it again is safe.",
-                            cause));
+    const bool cut_short = error.reason() == Reason::kOutOfMemory ||
+                           error.reason() == Reason::kDiskFull ||
+                           error.reason() == Reason::kShuttingDown;
+    if (options.replace || !cut_short) throw;
+    throw with_aftermath(
+        error,
+        "If the dictionary existed, it may now hold part of the file. Importing it again is safe.");
   }
 }
 
