@@ -10,7 +10,9 @@ namespace {
 int allocations_left = -1;  // Negative: none fails.
 
 void* allocate(std::size_t bytes, std::size_t alignment) {
-  if (allocations_left >= 0 && allocations_left-- == 0) throw std::bad_alloc();
+  const bool fails = allocations_left == 0;
+  if (allocations_left >= 0) --allocations_left;
+  if (fails) throw std::bad_alloc();
   void* memory = nullptr;
   if (posix_memalign(&memory, alignment, bytes) != 0) throw std::bad_alloc();
   return memory;
@@ -87,6 +89,7 @@ TEST_P(Allocation, AFailedTransactionChangesNothingAndLeaksNothing) {
   std::vector<std::string> keys;
   keys.reserve(30);
   std::vector<Operation> operations;
+  operations.reserve(30);
   for (std::size_t i = 0; i < 30; ++i) {
     operations.push_back({i % 5 == 0 ? Action::kDelete : Action::kPut, i % 3 == 0 ? "e" : "d",
                           keys.emplace_back(key_of(i)), i % 2 == 0 ? "other" : "of another size"});
