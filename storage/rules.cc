@@ -12,7 +12,7 @@ bool is_alphanumeric(char c) {
   return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
 }
 
-Time resolve(const Expiry& expiry, const std::optional<Entry>& current, Time now) {
+Time expiry_time(const Expiry& expiry, const std::optional<Entry>& current, Time now) {
   const std::chrono::milliseconds amount(expiry.milliseconds);
   switch (expiry.kind) {
     case Expiry::kNone:
@@ -104,7 +104,7 @@ Status decide(const Operation& write, const std::optional<Entry>& current, Time 
 
   decision.outcome = {.found = current.has_value(), .applied = true, .now = now};
   Entry& entry = decision.entry;
-  entry = {write.key, write.value, resolve(write.expiry, current, now)};
+  entry = {write.key, write.value, expiry_time(write.expiry, current, now)};
   if (write.action == Action::kExpire) {
     entry.value = decision.computed_value.assign(current->value);
   } else if (write.action == Action::kIncrement) {

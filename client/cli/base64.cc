@@ -5,7 +5,7 @@
 namespace roost::cli {
 namespace {
 
-constexpr std::string_view kDigits =
+constexpr std::string_view kBase64Digits =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 }  // namespace
@@ -16,9 +16,9 @@ std::string to_base64(std::string_view bytes) {
   int held = 0;
   for (const char byte : bytes) {
     bits = bits << 8 | static_cast<unsigned char>(byte);
-    for (held += 8; held >= 6; held -= 6) text += kDigits[bits >> (held - 6) & 63];
+    for (held += 8; held >= 6; held -= 6) text += kBase64Digits[bits >> (held - 6) & 63];
   }
-  if (held > 0) text += kDigits[bits << (6 - held) & 63];
+  if (held > 0) text += kBase64Digits[bits << (6 - held) & 63];
   while (text.size() % 4 != 0) text += '=';
   return text;
 }
@@ -28,7 +28,7 @@ std::optional<std::string> from_base64(std::string_view text) {
   std::uint32_t bits = 0;
   int held = 0;
   for (const char digit : text) {
-    const std::size_t value = kDigits.find(digit);
+    const std::size_t value = kBase64Digits.find(digit);
     if (value == std::string_view::npos) break;
     bits = bits << 6 | static_cast<std::uint32_t>(value);
     for (held += 6; held >= 8; held -= 8) bytes += static_cast<char>(bits >> (held - 8));

@@ -8,10 +8,8 @@
 namespace roost::storage {
 namespace {
 
-using Steady = std::chrono::steady_clock;
-
-double seconds_since(Steady::time_point start) {
-  return std::chrono::duration<double>(Steady::now() - start).count();
+double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 // Cuts off what follows the last good frame, and returns the file to go on with. Each file is
@@ -52,7 +50,7 @@ Status DataDirectory::start(Durability durability) {
 }
 
 Status DataDirectory::recover(const Inventory& inventory, Durability durability) {
-  const Steady::time_point start = Steady::now();
+  const auto start = std::chrono::steady_clock::now();
   observer_.inform("recovering from " + folder_->path());
   Result<History> history =
       History::of_directory(*folder_, inventory, Access::kWrite, refuse_damage);
@@ -84,7 +82,7 @@ Result<std::uint64_t> DataDirectory::checkpoint(const std::stop_token& stop) {
   checkpointing_ = true;
   lock.unlock();
 
-  const Steady::time_point start = Steady::now();
+  const auto start = std::chrono::steady_clock::now();
   observer_.inform("checkpoint started");
   Result<std::uint64_t> size = write_checkpoint(stop);
   if (size.ok()) {

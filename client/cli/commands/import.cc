@@ -14,7 +14,7 @@ namespace {
 constexpr std::array<std::string_view, 3> kPolicyNames = {"error", "first", "last"};
 constexpr std::array kPolicies = {OnDuplicate::kError, OnDuplicate::kFirst, OnDuplicate::kLast};
 
-constexpr std::string_view kDetails =
+constexpr std::string_view kImportDetails =
     R"(The file must be UTF-8. With the format `lines`, each line is a key with an empty value.
 Without --value, the value is the other column of a two-column table, and otherwise the
 whole row as a JSON object. Keys and values stay exactly as written.
@@ -187,7 +187,7 @@ std::vector<Command> import_commands() {
                      {"--on-duplicate", "POLICY",
                       either(kPolicyNames) + ": for a key with two values (default: error)"},
                      {"--replace", "", "Swap the whole contents, in one step"}},
-           .details = kDetails,
+           .details = kImportDetails,
            .example = "roost import cities cities.csv --key geonameid --value name",
            .writes = true,
            .run = import_command}};

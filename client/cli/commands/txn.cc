@@ -11,7 +11,7 @@ namespace {
 // Room for the largest request, 8 MiB, in base64.
 constexpr std::size_t kMaxInputBytes = 16 * 1024 * 1024;
 
-constexpr std::string_view kDetails =
+constexpr std::string_view kTxnDetails =
     R"(The input is {"dictionary": NAME, "conditions": [...], "operations": [...]}.
 A condition has "key" and one test: "if_absent": true, "if_present": true or "if_value".
 An operation has "op" and "key". A write may have a test of its own.
@@ -78,7 +78,7 @@ ExitCode txn(const Arguments& /*arguments*/, Context& context) {
 std::vector<Command> txn_commands() {
   return {{.name = "txn",
            .summary = "Apply the JSON transaction on stdin, all or nothing",
-           .details = kDetails,
+           .details = kTxnDetails,
            .example = kExample,
            .writes = true,
            .run = txn}};

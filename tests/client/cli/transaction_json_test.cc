@@ -10,7 +10,7 @@ namespace {
 
 using testing::HasSubstr;
 
-std::string mistake(const std::string& json) {
+std::string json_mistake(const std::string& json) {
   try {
     parse_transaction(json);
   } catch (const UsageError& error) {
@@ -20,13 +20,14 @@ std::string mistake(const std::string& json) {
 }
 
 TEST(TransactionJson, RefusesAnythingButTheDocumentedObject) {
-  EXPECT_THAT(mistake(""), HasSubstr("not one JSON object"));
-  EXPECT_THAT(mistake("{} {}"), HasSubstr("not one JSON object"));
-  EXPECT_THAT(mistake("[]"), HasSubstr("must be an object"));
-  EXPECT_THAT(mistake("{}"), HasSubstr(R"("operations" is missing)"));
-  EXPECT_THAT(mistake(R"({"condition":[],"operations":[]})"), HasSubstr(R"(no field "condition")"));
-  EXPECT_THAT(mistake(R"({"operations":[{"op":"get","key":"k"}]})"), HasSubstr("dictionary"));
-  EXPECT_THAT(mistake(R"({"dictionary":"d","conditions":[{"key":"k"}],"operations":[]})"),
+  EXPECT_THAT(json_mistake(""), HasSubstr("not one JSON object"));
+  EXPECT_THAT(json_mistake("{} {}"), HasSubstr("not one JSON object"));
+  EXPECT_THAT(json_mistake("[]"), HasSubstr("must be an object"));
+  EXPECT_THAT(json_mistake("{}"), HasSubstr(R"("operations" is missing)"));
+  EXPECT_THAT(json_mistake(R"({"condition":[],"operations":[]})"),
+              HasSubstr(R"(no field "condition")"));
+  EXPECT_THAT(json_mistake(R"({"operations":[{"op":"get","key":"k"}]})"), HasSubstr("dictionary"));
+  EXPECT_THAT(json_mistake(R"({"dictionary":"d","conditions":[{"key":"k"}],"operations":[]})"),
               HasSubstr("conditions[0]: give one of"));
 }
 
@@ -50,7 +51,7 @@ TEST(TransactionJson, NamesTheOperationAndTheFieldThatIsWrong) {
   };
   for (const auto& [fields, cause] : cases) {
     EXPECT_THAT(
-        mistake(R"({"dictionary":"d","operations":[{"op":"get","key":""},{)" + fields + "}]}"),
+        json_mistake(R"({"dictionary":"d","operations":[{"op":"get","key":""},{)" + fields + "}]}"),
         HasSubstr("operations[1]: " + cause));
   }
 }

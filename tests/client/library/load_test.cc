@@ -30,15 +30,15 @@ TEST_F(Loads, SplitLargeValuesAmongRequests) {
 }
 
 TEST_F(Loads, CarryTheirOptions) {
-  constexpr Time kFarFuture = std::chrono::sys_days(std::chrono::year(2200) / 1 / 1);
+  constexpr Time kExpiry = std::chrono::sys_days(std::chrono::year(2200) / 1 / 1);
   client.put("d", "old", "v");
   Load load = client.load("d", {.replace = true, .on_duplicate = OnDuplicate::kLast});
   load.add("k", "first");
-  load.add("k", "last", {.expires_at = kFarFuture});
+  load.add("k", "last", {.expires_at = kExpiry});
   EXPECT_EQ(load.commit().duplicates, 1);
   EXPECT_EQ(value_of("old"), "(absent)");
   EXPECT_EQ(value_of("k"), "last");
-  EXPECT_EQ(client.get("d", "k").value().expires_at, kFarFuture);
+  EXPECT_EQ(client.get("d", "k").value().expires_at, kExpiry);
 }
 
 TEST_F(Loads, ChangeNothingIfAbandoned) {
