@@ -63,9 +63,7 @@ class Load::Tally final : public Reply {
     if (!outcome.found) {
       load_.first_lines_.add(operation.key, line);
     } else if (outcome.value != operation.value) {
-      status = Error{Reason::kDuplicateKey,
-                     fmt::format("line {}: key {} was already given on line {}", line,
-                                 quote(operation.key), load_.first_lines_.find(operation.key))};
+      status = duplicate_key(operation.key, line, load_.first_lines_.find(operation.key));
     }
   }
 

@@ -8,10 +8,9 @@
 #include <vector>
 
 #include "storage/catalog.h"
+#include "storage/duplicates.h"
 
 namespace roost::storage {
-
-enum class OnDuplicate { kError, kKeepFirst, kKeepLast };
 
 struct LoadTarget {
   std::string name;
