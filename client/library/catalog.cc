@@ -12,8 +12,8 @@ namespace {
 using Names = std::span<const std::string_view>;
 
 // In the order of the enums, which count from 1 as the protos' do.
-constexpr auto kEngines =
-    std::to_array<std::string_view>({"cuckoo", "linear", "quadratic", "double", "chaining"});
+constexpr auto kEngines = std::to_array<std::string_view>(
+    {"cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect"});
 constexpr auto kHashFamilies =
     std::to_array<std::string_view>({"tabulation", "carter-wegman", "multiply-shift"});
 

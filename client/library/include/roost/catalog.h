@@ -11,7 +11,7 @@
 namespace roost {
 
 // The data structure behind a dictionary.
-enum class Engine { kCuckoo = 1, kLinear, kQuadratic, kDouble, kChaining };
+enum class Engine { kCuckoo = 1, kLinear, kQuadratic, kDouble, kChaining, kTreap, kPerfect };
 
 // The family from which a hash dictionary draws its function.
 enum class HashFamily { kTabulation = 1, kCarterWegman, kMultiplyShift };

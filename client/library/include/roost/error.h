@@ -36,6 +36,11 @@ enum class Reason {
   kDiskFailure = 18,
   kDamagedFile = 19,
   kNotDurable = 20,
+  kWrongEngine = 21,
+  kReadOnly = 22,
+  kRangesOverlap = 23,
+  kVersionNotFound = 24,
+  kBusy = 25,
 };
 
 // The catalogue's stable name, such as "ERROR_REASON_KEY_TOO_LARGE".
