@@ -26,6 +26,7 @@ add_library(roost_storage STATIC
   log/log.cc
   log/log_reader.cc
   log/posix_file_system.cc
+  log/posix_mapping.cc
   log/write_ahead_log.cc
   memory/memory.cc
   memory/page_pool.cc

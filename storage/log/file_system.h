@@ -15,6 +15,17 @@
 
 namespace roost::storage {
 
+// A whole file in memory, to be read. It outlives its File and holds no descriptor. Thread-safe.
+class Mapping {
+ public:
+  virtual ~Mapping() = default;
+
+  // Later writes to the file may or may not show here.
+  virtual std::string_view bytes() const = 0;
+  // Whether a read has met a page that was cut off or unreadable. All bytes are zeros from then on.
+  virtual bool is_broken() const = 0;
+};
+
 // An open file. It stays readable after it is removed. Thread-safe.
 class File {
  public:
@@ -30,6 +41,7 @@ class File {
   virtual Status truncate(std::uint64_t size) = 0;
   // Makes its bytes and its size survive a power cut. Its name needs Folder::sync().
   virtual Status sync() = 0;
+  virtual Result<std::unique_ptr<Mapping>> map() = 0;
 };
 
 using FileHandle = std::shared_ptr<File>;
@@ -63,5 +75,7 @@ inline constexpr std::string_view kLockName = "lock";
 // kCreate makes the directory if it is missing, for its owner alone.
 Result<std::shared_ptr<Folder>> open_folder(const std::filesystem::path& path, Access access);
 Result<FileHandle> open_to_read(const std::filesystem::path& path);
+// An empty file without a name, in $TMPDIR or else /var/tmp. Its sync() does nothing.
+Result<FileHandle> open_temporary();
 
 }  // namespace roost::storage

@@ -4,10 +4,12 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <optional>
 #include <utility>
 
 #include "storage/log/file_system.h"
+#include "storage/log/posix_mapping.h"
 
 namespace roost::storage {
 namespace {
@@ -31,6 +33,12 @@ class Descriptor {
   static Result<Descriptor> open(const fs::path& path, int flags) {
     const int number = ::open(path.c_str(), flags | O_CLOEXEC, 0600);
     if (number < 0) return failure("open", path);
+    return Descriptor(number);
+  }
+  // Fills in the XXXXXX with which `pattern` ends.
+  static Result<Descriptor> create_unique(std::string& pattern) {
+    const int number = mkostemp(pattern.data(), O_CLOEXEC);
+    if (number < 0) return failure("create a file in", fs::path(pattern).parent_path());
     return Descriptor(number);
   }
   Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
@@ -59,7 +67,7 @@ Status make_directories(const fs::path& path) {
   return sync_path(path.parent_path());
 }
 
-class PosixFile final : public File {
+class PosixFile : public File {
  public:
   PosixFile(std::string path, Descriptor descriptor)
       : path_(std::move(path)), descriptor_(std::move(descriptor)) {}
@@ -120,9 +128,25 @@ class PosixFile final : public File {
     return synced;
   }
 
+  Result<std::unique_ptr<Mapping>> map() override {
+    const Result<std::uint64_t> bytes = size();
+    ROOST_TRY(bytes);
+    std::unique_ptr<Mapping> mapping = map_descriptor(descriptor_.number(), *bytes);
+    if (!mapping) return failure("map", path_);
+    return mapping;
+  }
+
  private:
   std::string path_;
   Descriptor descriptor_;
+};
+
+// Nothing of it is left after a power cut, synced or not.
+class TemporaryFile final : public PosixFile {
+ public:
+  using PosixFile::PosixFile;
+
+  Status sync() override { return {}; }
 };
 
 class PosixFolder final : public Folder {
@@ -215,5 +239,20 @@ Result<std::shared_ptr<Folder>> open_folder(const fs::path& path, Access access)
 }
 
 Result<FileHandle> open_to_read(const fs::path& path) { return PosixFile::open(path, O_RDONLY); }
+
+Result<FileHandle> open_temporary() {
+  const char* const chosen = secure_getenv("TMPDIR");
+  // /tmp is often held in memory, which a snapshot may be too large for.
+  std::string path =
+      fs::path(chosen != nullptr && *chosen != 0 ? chosen : "/var/tmp") / "roost-XXXXXX";
+  Result<Descriptor> descriptor = Descriptor::create_unique(path);
+  if (!descriptor.ok()) {
+    return Error{
+        descriptor.error().reason,
+        descriptor.error().message + ". Set TMPDIR to a directory that the server can use"};
+  }
+  ROOST_TRY(check(unlink(path.c_str()), "remove", path));
+  return FileHandle(std::make_shared<TemporaryFile>(path, std::move(*descriptor)));
+}
 
 }  // namespace roost::storage

@@ -13,6 +13,18 @@ void copy_range(const std::string& from, std::string& to, std::size_t offset, st
   if (offset < end) from.copy(&to[offset], end - offset, offset);
 }
 
+// A copy of exactly the file's size, so that AddressSanitizer sees any read beyond it.
+class CopiedMapping final : public Mapping {
+ public:
+  explicit CopiedMapping(const std::string& bytes) : bytes_(bytes.begin(), bytes.end()) {}
+
+  std::string_view bytes() const override { return {bytes_.data(), bytes_.size()}; }
+  bool is_broken() const override { return false; }
+
+ private:
+  const std::vector<char> bytes_;
+};
+
 }  // namespace
 
 class SimulatedFolder::OpenFile final : public File {
@@ -70,6 +82,12 @@ class SimulatedFolder::OpenFile final : public File {
     }
     node_->dirty.clear();
     return {};
+  }
+
+  Result<std::unique_ptr<Mapping>> map() override {
+    const std::lock_guard lock(folder_.mutex_);
+    ROOST_TRY(folder_.admit());
+    return std::unique_ptr<Mapping>(std::make_unique<CopiedMapping>(node_->cached));
   }
 
  private:
