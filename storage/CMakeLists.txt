@@ -30,6 +30,15 @@ add_library(roost_storage STATIC
   log/write_ahead_log.cc
   memory/memory.cc
   memory/page_pool.cc
+  perfect/block_writer.cc
+  perfect/compact_index.cc
+  perfect/fks_index.cc
+  perfect/mapped_blocks.cc
+  perfect/mentions.cc
+  perfect/sieve.cc
+  perfect/snapshot_builder.cc
+  perfect/snapshot_file.cc
+  perfect/snapshot_layout.cc
   tables/arena.cc
   tables/cuckoo_table.cc
   tables/hash_order.cc)

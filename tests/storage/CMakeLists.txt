@@ -9,6 +9,8 @@ roost_add_test(storage_test
   SOURCES catalog_test.cc commit_test.cc operation_test.cc hashing/hasher_test.cc memory/page_pool_test.cc
   LIBRARIES storage_harness)
 roost_add_test(storage_engine_test SOURCES engine_test.cc model_test.cc LIBRARIES storage_harness)
+roost_add_test(storage_snapshot_file_test
+  SOURCES perfect/file_test.cc LIBRARIES simulated_folder GTest::gmock)
 roost_add_test(storage_theory_test SOURCES tables/theory_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_durability_test
   SOURCES durability/crash_test.cc durability/damage_test.cc durability/resources_test.cc

@@ -1,0 +1,569 @@
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <sys/mman.h>
+
+#include <csignal>
+#include <cstdio>
+#include <map>
+#include <thread>
+
+#include "storage/perfect/fks_index.h"
+#include "storage/perfect/snapshot_builder.h"
+#include "storage/perfect/snapshot_file.h"
+#include "tests/storage/durability/simulated_folder.h"
+#include "tests/storage/perfect/reseal.h"
+
+namespace roost::storage {
+namespace {
+
+using testing::HasSubstr;
+using Rows = std::vector<std::pair<std::string, std::string>>;
+using Model = std::map<std::string, std::string>;
+using Opened = std::shared_ptr<const SnapshotFile>;
+
+constexpr std::uint64_t kIdentity = 77;
+constexpr std::uint64_t kFileSeed = 2024;
+
+template <class T>
+std::optional<Reason> reason_of(const T& result) {
+  return result.ok() ? std::nullopt : std::optional(result.error().reason);
+}
+
+template <class T>
+T unwrap(Result<T> result) {
+  if (!result.ok()) throw std::runtime_error(result.error().message);
+  return std::move(*result);
+}
+
+Rows numbered_rows(std::size_t count, std::size_t value_bytes = 0) {
+  Rows rows;
+  for (std::size_t i = 0; i < count; ++i) {
+    rows.emplace_back(fmt::format("key:{:012}", i), fmt::format("{:{}}", i, value_bytes + 1));
+  }
+  return rows;
+}
+
+// XXH3 multiplies the first two words of such a key. Whoever knows the seed can zero the first.
+std::string colliding_key(std::uint64_t group, std::uint64_t member) {
+  const std::array<std::uint64_t, 4> words{0xbe4ba423396cfeb8 + kFileSeed, member, group, group};
+  return std::string(bytes_of(words));
+}
+
+Result<Opened> open_bytes(const std::string& bytes, std::uint64_t identity = kIdentity) {
+  SimulatedFolder folder(SimulatedFolder::Files{{"the-file", bytes}});
+  return SnapshotFile::open(*unwrap(folder.open("the-file", Access::kRead)), identity);
+}
+
+Result<Model> scan_all(const SnapshotFile& file) {
+  Model model;
+  for (std::uint64_t position = 0;;) {
+    const Result<std::optional<Entry>> entry = file.next(position);
+    ROOST_TRY(entry);
+    if (!*entry) return model;
+    EXPECT_TRUE(model.emplace((*entry)->key, (*entry)->value).second);
+  }
+}
+
+void expect_holds(const SnapshotFile& file, const Model& model) {
+  EXPECT_EQ(file.count(), model.size());
+  std::vector<std::string> asked;
+  for (const auto& [key, value] : model) asked.insert(asked.end(), {key, key + "?"});
+  asked.emplace_back("never held");
+  const std::vector<std::string_view> keys(asked.begin(), asked.end());
+  std::array<std::optional<Entry>, SnapshotFile::kWindow> found;
+  for (std::size_t first = 0; first < keys.size(); first += found.size()) {
+    const auto window = std::span(keys).subspan(first, std::min(found.size(), keys.size() - first));
+    ASSERT_TRUE(file.find_window(window, found).ok());
+    for (std::size_t i = 0; i < window.size(); ++i) {
+      const auto held = model.find(asked[first + i]);
+      ASSERT_EQ(found[i].has_value(), held != model.end()) << quote(window[i]);
+      ASSERT_TRUE(!found[i] || found[i]->value == held->second) << quote(window[i]);
+    }
+  }
+  EXPECT_TRUE(unwrap(scan_all(file)) == model);
+  EXPECT_TRUE(file.verify().ok());
+}
+
+class SnapshotFileTest : public testing::TestWithParam<IndexKind> {
+ protected:
+  // Lines count from 1.
+  Result<BuildReport> build_into(const FileHandle& file, const Rows& rows, Memory& from) const {
+    SnapshotBuilder builder(file, from, plan);
+    std::uint64_t line = 0;
+    for (const auto& [key, value] : rows) ROOST_TRY(builder.add(key, value, ++line));
+    return builder.finish({});
+  }
+
+  FileHandle create() { return unwrap(folder.open("draft", Access::kCreate)); }
+  std::string written() const { return folder.files().at("draft"); }
+
+  std::string build(const Rows& rows) {
+    report = unwrap(build_into(create(), rows, memory));
+    EXPECT_EQ(memory.used(), 0);
+    std::string bytes = written();
+    EXPECT_EQ(report.file_bytes, bytes.size());
+    return bytes;
+  }
+
+  void expect_round_trip(const Rows& rows) {
+    expect_holds(*unwrap(open_bytes(build(rows))), {rows.begin(), rows.end()});
+  }
+
+  BuildPlan plan{GetParam(), OnDuplicate::kError, kIdentity, kFileSeed};
+  Memory memory;
+  SimulatedFolder folder;
+  BuildReport report;
+};
+
+INSTANTIATE_TEST_SUITE_P(Indexes, SnapshotFileTest,
+                         testing::Values(IndexKind::kCompact, IndexKind::kFks),
+                         [](const auto& one) {
+                           return one.param == IndexKind::kCompact ? "compact" : "fks";
+                         });
+
+TEST_P(SnapshotFileTest, HoldsEverySizeUpTo300) {
+  for (std::size_t size = 0; size <= 300; ++size) {
+    SCOPED_TRACE(size);
+    plan.seed = size;
+    expect_round_trip(numbered_rows(size));
+  }
+}
+
+TEST_P(SnapshotFileTest, HoldsSeveralPartitionsInLittleSpace) {
+  const Rows rows = numbered_rows(70'000, 7);
+  const Opened file = unwrap(open_bytes(build(rows)));
+  expect_holds(*file, {rows.begin(), rows.end()});
+  EXPECT_EQ(file->index(), GetParam());
+  EXPECT_LT(file->memory_bytes(), kKiB);
+  if (GetParam() == IndexKind::kCompact) {
+    EXPECT_THAT(file->index_bits_per_key(), testing::DoubleNear(3, 0.1));
+    EXPECT_LE(report.file_bytes, rows.size() * (16 + 8 + 8));
+  }
+}
+
+TEST_P(SnapshotFileTest, HoldsEmptyAndLargestKeysAndValues) {
+  expect_round_trip({{"", ""}});
+  Rows rows{{"", "of the empty key"},
+            {std::string(1, '\0'), ""},
+            {std::string(kMaxKeyBytes, 'k'), std::string(kMaxValueBytes, 'v')}};
+  for (const std::size_t size : {127U, 128U, 16'383U, 16'384U}) {
+    rows.emplace_back(std::string(size, 'k'), std::string(size, 'v'));
+  }
+  expect_round_trip(rows);
+
+  EXPECT_EQ(reason_of(build_into(create(), {{std::string(kMaxKeyBytes + 1, 'k'), ""}}, memory)),
+            Reason::kKeyTooLarge);
+  EXPECT_EQ(reason_of(build_into(create(), {{"k", std::string(kMaxValueBytes + 1, 'v')}}, memory)),
+            Reason::kValueTooLarge);
+}
+
+TEST_P(SnapshotFileTest, DuplicatesLeaveNoTrace) {
+  // Enough for the entries to be moved across several writes.
+  SplitMix random(1);
+  Rows rows;
+  for (std::size_t i = 0; i < 12'000; ++i) {
+    rows.emplace_back(i % 4 == 0 ? "hot" : std::to_string(random() % 8000),
+                      fmt::format("{:{}}", i, 1 + (random() % 1000)));
+  }
+  for (const OnDuplicate policy : {OnDuplicate::kKeepFirst, OnDuplicate::kKeepLast}) {
+    std::map<std::string, std::size_t> winners;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (policy == OnDuplicate::kKeepLast || !winners.contains(rows[i].first)) {
+        winners[rows[i].first] = i;
+      }
+    }
+    Rows kept;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (winners[rows[i].first] == i) kept.push_back(rows[i]);
+    }
+    plan.on_duplicate = policy;
+    const std::string bytes = build(rows);
+    EXPECT_EQ(report.count, kept.size());
+    EXPECT_EQ(report.duplicates, rows.size() - kept.size());
+    EXPECT_TRUE(bytes == build(kept));
+    expect_holds(*unwrap(open_bytes(bytes)), {kept.begin(), kept.end()});
+  }
+}
+
+TEST_P(SnapshotFileTest, AKeyMayRepeatWithTheSameValue) {
+  expect_round_trip({{"a", "1"}, {"b", "2"}, {"a", "1"}, {"a", "1"}});
+  EXPECT_EQ(report.duplicates, 2);
+}
+
+TEST_P(SnapshotFileTest, TheEarliestConflictIsNamedWithItsLines) {
+  const std::vector<std::uint64_t> lines{1, 2, 5, 6, 7, 1000, 2000, 2001, 1ULL << 40, 1ULL << 41};
+  for (std::size_t first = 0; first < lines.size(); ++first) {
+    for (std::size_t second = first + 1; second < lines.size(); ++second) {
+      SnapshotBuilder builder(create(), memory, plan);
+      for (std::size_t i = 0; i < lines.size(); ++i) {
+        // Every later line is a conflict too.
+        const std::size_t key = i == second ? first : i > second ? i % second : i;
+        ASSERT_TRUE(builder.add(std::to_string(key), std::to_string(i), lines[i]).ok());
+      }
+      const Result<BuildReport> built = builder.finish({});
+      ASSERT_EQ(reason_of(built), Reason::kDuplicateKey);
+      EXPECT_EQ(built.error().message,
+                duplicate_key(std::to_string(first), lines[second], lines[first]).message);
+    }
+  }
+}
+
+TEST_P(SnapshotFileTest, AKeyThatIsFirstAbsentStaysOut) {
+  plan.on_duplicate = OnDuplicate::kKeepFirst;
+  SnapshotBuilder builder(create(), memory, plan);
+  ASSERT_TRUE(builder.add_absent("erased").ok() && builder.add("kept", "new", 0).ok() &&
+              builder.add_absent("never there").ok() && builder.add_absent("kept").ok() &&
+              builder.add("erased", "old", 0).ok() && builder.add("kept", "old", 0).ok());
+  EXPECT_EQ(unwrap(builder.finish({})).duplicates, 2);
+  const std::string bytes = written();
+  EXPECT_EQ(bytes, build({{"kept", "new"}}));
+
+  SnapshotBuilder emptied(create(), memory, plan);
+  ASSERT_TRUE(emptied.add_absent("erased").ok() && emptied.finish({}).ok());
+  expect_holds(*unwrap(open_bytes(written())), {});
+}
+
+TEST_P(SnapshotFileTest, KeysWithEqualHashesAreToldApart) {
+  ASSERT_EQ(snapshot_hash(colliding_key(1, 1), kFileSeed),
+            snapshot_hash(colliding_key(1, 2), kFileSeed));
+  Rows rows = numbered_rows(100);
+  for (std::uint64_t i = 0; i < 2000; ++i) {
+    rows.emplace_back(colliding_key(i < 1900 ? 0 : i / 2, i), std::to_string(i));
+  }
+  expect_round_trip(rows);
+  EXPECT_EQ(report.duplicates, 0);
+  EXPECT_FALSE(unwrap(unwrap(open_bytes(written()))->find(colliding_key(0, 5000))));
+
+  Model model(rows.begin(), rows.end());
+  for (std::size_t i = 0; i < 2100; i += 3) {
+    rows.emplace_back(std::string(rows[i].first), model[rows[i].first] = "again");
+  }
+  plan.on_duplicate = OnDuplicate::kKeepLast;
+  expect_holds(*unwrap(open_bytes(build(rows))), model);
+  EXPECT_EQ(report.duplicates, 700);
+}
+
+TEST_P(SnapshotFileTest, APartitionMayBeEmpty) {
+  Rows rows;
+  std::vector<std::string> others;
+  for (std::size_t i = 0; rows.size() <= kPartitionKeys; ++i) {
+    std::string key = std::to_string(i);
+    if (snapshot_hash(key, kFileSeed) >> 63 != 0) {
+      rows.emplace_back(key, "");
+    } else {
+      others.push_back(key);
+    }
+  }
+  const Opened file = unwrap(open_bytes(build(rows)));
+  for (const auto& [key, value] : rows) ASSERT_TRUE(unwrap(file->find(key)));
+  for (const std::string& key : others) ASSERT_FALSE(unwrap(file->find(key)));
+}
+
+TEST_P(SnapshotFileTest, EveryTruncationIsRefusedAtOnce) {
+  const std::string bytes = build(numbered_rows(20));
+  for (std::size_t size = 0; size < bytes.size(); ++size) {
+    const Result<Opened> file = open_bytes(bytes.substr(0, size));
+    ASSERT_EQ(reason_of(file), Reason::kDamagedFile) << size;
+    EXPECT_THAT(file.error().message, HasSubstr("the-file"));
+  }
+  EXPECT_EQ(reason_of(open_bytes(bytes + '\0')), Reason::kDamagedFile);
+}
+
+TEST_P(SnapshotFileTest, EveryFlippedByteIsNoticed) {
+  const Rows rows = numbered_rows(20);
+  const std::string bytes = build(rows);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    SCOPED_TRACE(at);
+    std::string flipped = bytes;
+    flipped[at] = static_cast<char>(flipped[at] ^ (1 << (at % 8)));
+    const Result<Opened> file = open_bytes(flipped);
+    if (!file.ok()) {
+      EXPECT_EQ(file.error().reason, Reason::kDamagedFile);
+      continue;
+    }
+    EXPECT_EQ(reason_of((*file)->find(rows[at % rows.size()].first)), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of(scan_all(**file)), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of((*file)->verify()), Reason::kDamagedFile);
+  }
+}
+
+TEST_P(SnapshotFileTest, DamageCostsOnlyTheKeysOfItsBlock) {
+  const Rows rows = numbered_rows(1000, 100);
+  std::string bytes = build(rows);
+  bytes[2 * kSnapshotBlockBytes] ^= 1;
+  const Opened file = unwrap(open_bytes(bytes));
+  std::size_t lost = 0;
+  for (const auto& [key, value] : rows) {
+    if (const auto found = file->find(key); found.ok()) {
+      ASSERT_TRUE(*found && (*found)->value == value);
+    } else {
+      ++lost;
+    }
+  }
+  EXPECT_NEAR(static_cast<double>(lost), kSnapshotBlockBytes / 119.0, 2);
+  EXPECT_THAT(file->verify().error().message, HasSubstr("the-file is damaged near offset 32768"));
+}
+
+TEST_P(SnapshotFileTest, HostileBytesUnderValidChecksumsAreSafe) {
+  Rows rows = numbered_rows(12);
+  for (std::uint64_t i = 0; i < 3; ++i) rows.emplace_back(colliding_key(0, i), "");
+  const std::string bytes = build(rows);
+  std::vector<std::string> keys{colliding_key(0, 9)};
+  for (const auto& [key, value] : rows) keys.push_back(key);
+  std::size_t opened = 0;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    for (const char byte : {'\x00', '\x01', '\x7f', '\xff'}) {
+      std::string hostile = bytes;
+      hostile[at] = byte;
+      reseal(hostile);
+      const Result<Opened> file = open_bytes(hostile);
+      if (!file.ok()) continue;
+      ++opened;
+      ASSERT_TRUE((*file)->verify().ok());
+      ASSERT_TRUE(reads_stay_inside(**file, keys)) << at;
+    }
+  }
+  EXPECT_GT(opened, 3 * bytes.size());
+}
+
+TEST_P(SnapshotFileTest, AnotherIdentityOrANewerFormatIsRefused) {
+  std::string bytes = build(numbered_rows(3));
+  EXPECT_THAT(open_bytes(bytes, kIdentity + 1).error().message, HasSubstr("another snapshot"));
+  bytes[offsetof(SnapshotHeader, version)] = 2;
+  reseal(bytes);
+  EXPECT_THAT(open_bytes(bytes).error().message, HasSubstr("format version 2"));
+}
+
+TEST_P(SnapshotFileTest, APositionThatWasNotGivenOutIsRefused) {
+  const Opened file = unwrap(open_bytes(build(numbered_rows(10))));
+  std::uint64_t given = 0;
+  ASSERT_TRUE(unwrap(file->next(given)));
+  for (unsigned bit = 0; bit < 64; ++bit) {
+    for (std::uint64_t position : {given ^ (1ULL << bit), 1ULL << bit, ~0ULL >> bit}) {
+      EXPECT_EQ(reason_of(file->next(position)), Reason::kStalePageToken) << position;
+    }
+  }
+  EXPECT_EQ(reason_of(unwrap(open_bytes(build(numbered_rows(11))))->next(given)),
+            Reason::kStalePageToken);
+}
+
+TEST_P(SnapshotFileTest, AFileThatIsCutWhileMappedIsDamaged) {
+  const Rows rows = numbered_rows(500, 100);
+  const std::uint64_t size = build(rows).size();
+  for (const std::uint64_t cut : {std::uint64_t{0}, size / 2, size - 5000, size - 1}) {
+    SCOPED_TRACE(cut);
+    const FileHandle real = unwrap(open_temporary());
+    ASSERT_TRUE(build_into(real, rows, memory).ok());
+    const Opened file = unwrap(SnapshotFile::open(*real, kIdentity));
+    expect_holds(*file, {rows.begin(), rows.end()});
+    const Entry last = *unwrap(file->find(rows.back().first));
+
+    // A reader that runs into the cut never takes zeros for an answer.
+    std::jthread reader([&] {
+      for (std::size_t i = 0;; i = (i + 1) % rows.size()) {
+        const auto found = file->find(rows[i].first);
+        if (!found.ok()) return;
+        const bool is_right = *found && (*found)->value == rows[i].second;
+        ASSERT_TRUE(is_right || !file->check_still_whole().ok());
+      }
+    });
+    ASSERT_TRUE(real->truncate(cut).ok());
+    reader.join();
+    EXPECT_EQ(std::string(last.value).size(), rows.back().second.size());
+    EXPECT_EQ(reason_of(file->check_still_whole()), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of(file->find(rows[0].first)), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of(file->find("never held")), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of(scan_all(*file)), Reason::kDamagedFile);
+    EXPECT_EQ(reason_of(file->verify()), Reason::kDamagedFile);
+  }
+}
+
+TEST(MappingDeathTest, OtherBusErrorsStillEndTheProcess) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto read_past_an_end = [] {
+    std::signal(SIGBUS, [](int) { std::_Exit(42); });
+    const auto mapping = unwrap(unwrap(open_temporary())->map());
+    void* const foreign = mmap(nullptr, 1, PROT_READ, MAP_SHARED, fileno(std::tmpfile()), 0);
+    return *static_cast<volatile char*>(foreign);
+  };
+  EXPECT_EXIT(read_past_an_end(), testing::ExitedWithCode(42), "");
+}
+
+TEST_P(SnapshotFileTest, EveryFailingDiskCallIsReported) {
+  // Under a limit the writes are small, so there are many. The duplicates add a map and a truncate.
+  Memory limited(2 * kMiB);
+  plan.on_duplicate = OnDuplicate::kKeepLast;
+  Rows rows = numbered_rows(100, 2000);
+  for (const auto& row : numbered_rows(50)) rows.push_back(row);
+  for (const auto fault : {SimulatedFolder::Fault::kError, SimulatedFolder::Fault::kDiskFull}) {
+    std::size_t call = 0;
+    for (;; ++call) {
+      folder.heal();
+      const FileHandle file = create();
+      folder.plan(fault, call);
+      const Result<BuildReport> built = build_into(file, rows, limited);
+      EXPECT_EQ(limited.used(), 0);
+      if (built.ok()) break;
+      ASSERT_EQ(built.error().reason,
+                fault == SimulatedFolder::Fault::kError ? Reason::kDiskFailure : Reason::kDiskFull);
+    }
+    EXPECT_GE(call, 4);
+    EXPECT_TRUE(fault == SimulatedFolder::Fault::kDiskFull || !folder.has_struck());
+    expect_holds(*unwrap(open_bytes(written())), {rows.rbegin(), rows.rend()});
+  }
+}
+
+TEST_P(SnapshotFileTest, ADraftThatChangedIsNotSealedAsSound) {
+  plan.on_duplicate = OnDuplicate::kKeepFirst;
+  const FileHandle file = create();
+  SnapshotBuilder builder(file, memory, plan);
+  ASSERT_TRUE(builder.add("a", std::string(kMaxValueBytes, 'v'), 1).ok());
+  ASSERT_TRUE(builder.add("a", "", 2).ok() && file->write(1000, "x").ok());
+  EXPECT_EQ(reason_of(builder.finish({})), Reason::kDiskFailure);
+}
+
+TEST_P(SnapshotFileTest, AStopRequestEndsEveryPhase) {
+  Memory limited(8 * kMiB);
+  plan.on_duplicate = OnDuplicate::kKeepFirst;
+  const Rows rows = numbered_rows(3000, 200);
+  std::size_t writes = 0;
+  for (bool stopped = true; stopped; ++writes) {
+    folder.before_write = [](const auto&) {};
+    SnapshotBuilder builder(create(), limited, plan);
+    ASSERT_TRUE(builder.add_absent("absent").ok());
+    for (const auto& [key, value] : rows) ASSERT_TRUE(builder.add(key, value, 0).ok());
+    std::stop_source source;
+    std::size_t left = writes;
+    if (left == 0) source.request_stop();
+    folder.before_write = [&](const auto&) {
+      if (--left == 0) source.request_stop();
+    };
+    const Result<BuildReport> built = builder.finish(source.get_token());
+    stopped = !built.ok();
+    EXPECT_TRUE(!stopped || built.error().reason == Reason::kShuttingDown);
+    EXPECT_EQ(limited.used(), 0);
+  }
+  EXPECT_GT(writes, 4);
+}
+
+TEST_P(SnapshotFileTest, TheMemoryLimitCoversKeysButNotValues) {
+  const Rows rows = numbered_rows(2000);
+  std::size_t limit = 0;
+  for (;; limit += 16 * kKiB) {
+    Memory limited(limit);
+    const Result<BuildReport> built = build_into(create(), rows, limited);
+    EXPECT_EQ(limited.used(), 0);
+    if (built.ok()) break;
+    ASSERT_THAT(built.error().message, HasSubstr("--max-memory"));
+    ASSERT_LT(limit, 2 * kMiB);
+  }
+  EXPECT_GT(limit, rows.size() * 16);
+  Memory limited(2 * kMiB);
+  EXPECT_TRUE(build_into(create(), numbered_rows(2000, 4000), limited).ok());
+}
+
+// Keeps the whole pages of zeros that are written to it off the disk.
+class SparseFile final : public File {
+ public:
+  const std::string& path() const override { return real_->path(); }
+  Result<std::uint64_t> size() override { return real_->size(); }
+  Result<std::size_t> read(std::uint64_t offset, std::span<char> buffer) override {
+    return real_->read(offset, buffer);
+  }
+  Status write(std::uint64_t offset, std::string_view bytes) override {
+    for (std::size_t at = 0; at < bytes.size(); at += zeros_.size()) {
+      const std::string_view page = bytes.substr(at, zeros_.size());
+      if (page != zeros_) ROOST_TRY(real_->write(offset + at, page));
+    }
+    return {};
+  }
+  Status allocate(std::uint64_t offset, std::uint64_t bytes) override {
+    return real_->allocate(offset, bytes);
+  }
+  Status truncate(std::uint64_t size) override { return real_->truncate(size); }
+  Status sync() override { return {}; }
+  Result<std::unique_ptr<Mapping>> map() override { return real_->map(); }
+
+ private:
+  const FileHandle real_ = unwrap(open_temporary());
+  const std::string zeros_ = std::string(4 * kKiB, '\0');
+};
+
+TEST_P(SnapshotFileTest, OffsetsReachPast4GiB) {
+  const auto sparse = std::make_shared<SparseFile>();
+  SnapshotBuilder builder(sparse, memory, plan);
+  const std::string padding(kMaxValueBytes, '\0');
+  for (std::size_t i = 0; i < 1370; ++i) {
+    ASSERT_TRUE(builder.add(fmt::format("padding {}", i), padding, 0).ok());
+  }
+  const Rows rows = numbered_rows(100);
+  for (const auto& [key, value] : rows) ASSERT_TRUE(builder.add(key, value, 0).ok());
+  ASSERT_TRUE(builder.finish({}).ok());
+
+  const Opened file = unwrap(SnapshotFile::open(*sparse, kIdentity));
+  EXPECT_TRUE(unwrap(file->find("padding 0")).value().value == padding);
+  for (const auto& [key, value] : rows) {
+    const Entry entry = unwrap(file->find(key)).value();
+    EXPECT_EQ(entry.value, value);
+    EXPECT_GT(entry.key.data() - file->bytes().data(), std::int64_t{1} << 32);
+  }
+}
+
+// The draws and slots of an `fks` file, read from its bytes.
+struct FksTally {
+  void add(const std::string& bytes) {
+    const auto header = load_as<SnapshotHeader>(bytes.data());
+    std::uint64_t words = 0;
+    for (std::uint64_t row = 0; row < header.partitions; ++row) {
+      const auto partition =
+          load_as<Partition>(&bytes[header.directory_start() + (row * sizeof(Partition))]);
+      std::uint64_t squares = 0;
+      for (std::uint64_t i = 0; i < partition.buckets; ++i) {
+        const auto bucket = load_as<FksIndex::Bucket>(&bytes[partition.start + (8 * i)]);
+        squares += std::uint64_t{bucket.keys} * bucket.keys;
+        crowded_buckets += bucket.keys > 1 ? 1 : 0;
+        second_level_redraws += bucket.draw;
+      }
+      EXPECT_EQ(partition.buckets, partition.keys);
+      EXPECT_EQ(partition.slots, squares);
+      EXPECT_LT(partition.slots, 3 * partition.keys);
+      words += 3 + partition.buckets + partition.slots;
+      slots += partition.slots;
+      first_level_redraws += partition.draw;
+      ++partitions;
+    }
+    EXPECT_LE(words, (6 * header.count) + 1);
+    EXPECT_LE(header.body_end - header.entries_end, 8 * words);
+    keys += static_cast<double>(header.count);
+  }
+
+  double keys = 0;
+  double slots = 0;
+  double partitions = 0;
+  double first_level_redraws = 0;
+  double crowded_buckets = 0;
+  double second_level_redraws = 0;
+};
+
+class FksTheoryTest : public SnapshotFileTest {};
+INSTANTIATE_TEST_SUITE_P(Index, FksTheoryTest, testing::Values(IndexKind::kFks));
+
+TEST_P(FksTheoryTest, SpaceAndRedrawsAreWithinTheirBounds) {
+  FksTally small;
+  for (plan.seed = 0; plan.seed < 600; ++plan.seed) small.add(build(numbered_rows(plan.seed % 30)));
+  FksTally large;
+  large.add(build(numbered_rows(70'000)));
+  for (const FksTally& tally : {small, large}) {
+    EXPECT_LT(tally.slots, 2.02 * tally.keys);
+    // A draw fails with a chance of under 2/3 at the first level, and under 1/2 at the second.
+    EXPECT_LT(tally.first_level_redraws, 2 * tally.partitions);
+    EXPECT_LT(tally.second_level_redraws, tally.crowded_buckets);
+    EXPECT_GT(tally.second_level_redraws, 0);
+  }
+  EXPECT_GT(small.first_level_redraws, 0);
+  EXPECT_NEAR(large.slots / large.keys, 2, 0.02);
+}
+
+}  // namespace
+}  // namespace roost::storage
