@@ -25,3 +25,5 @@ add_library(roost_stubs STATIC ${stubs})
 target_link_libraries(roost_stubs PUBLIC roost_messages gRPC::grpc++)
 # One translation unit parses gRPC's headers once.
 set_target_properties(roost_stubs PROPERTIES UNITY_BUILD ON)
+# protoc gives each file of messages the same file-local names, so these cannot be joined.
+set_target_properties(roost_messages PROPERTIES UNITY_BUILD OFF)
