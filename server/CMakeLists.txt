@@ -21,8 +21,10 @@ add_library(roost_server STATIC
   rpc/errors.cc
   rpc/event_loop.cc
   rpc/health_service.cc
+  rpc/messages.cc
   rpc/quick_call.cc
   rpc/rpc_server.cc
+  rpc/snapshot_service.cc
   rpc/stream_call.cc
   rpc/wire_call.cc)
 target_link_libraries(roost_server

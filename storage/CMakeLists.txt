@@ -1,14 +1,23 @@
 add_library(roost_storage STATIC
+  amendment.cc
+  batch.cc
   catalog.cc
+  conversion.cc
+  copy.cc
   database.cc
+  dictionary.cc
   dispatch.cc
   engines.cc
   error.cc
+  itinerary.cc
+  journal.cc
   latch.cc
   load.cc
+  relink.cc
   routine.cc
   rules.cc
   scan.cc
+  staged_load.cc
   transaction.cc
   upkeep.cc
   durability/backup.cc
@@ -16,6 +25,7 @@ add_library(roost_storage STATIC
   durability/data_directory.cc
   durability/offline.cc
   durability/replay.cc
+  durability/snapshot_pieces.cc
   hashing/hasher.cc
   hashing/random.cc
   log/format.cc
@@ -32,13 +42,21 @@ add_library(roost_storage STATIC
   memory/page_pool.cc
   perfect/block_writer.cc
   perfect/compact_index.cc
+  perfect/edition.cc
   perfect/fks_index.cc
+  perfect/freeze.cc
   perfect/mapped_blocks.cc
   perfect/mentions.cc
+  perfect/open_scans.cc
+  perfect/perfect_engine.cc
+  perfect/rollback.cc
+  perfect/shelf.cc
   perfect/sieve.cc
   perfect/snapshot_builder.cc
   perfect/snapshot_file.cc
   perfect/snapshot_layout.cc
+  perfect/snapshot_load.cc
+  perfect/versions.cc
   tables/arena.cc
   tables/cuckoo_table.cc
   tables/hash_order.cc)

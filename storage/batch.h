@@ -7,6 +7,7 @@
 #include "storage/allowance.h"
 #include "storage/context.h"
 #include "storage/dictionary.h"
+#include "storage/journal.h"
 #include "storage/rules.h"
 
 namespace roost::storage {
@@ -63,6 +64,21 @@ class Batch {
                         : refuse(operation, written.error());
   }
 
+  // The same for a snapshot, which needs no latch. It goes on answering after it is retired.
+  bool perform(const Operation& operation, const std::optional<Entry>& entry) {
+    if (const Status fits = check_limits(operation); !fits.ok()) [[unlikely]] {
+      return refuse(operation, fits.error());
+    }
+    if (operation.action != Action::kGet) return refuse(operation, read_only(dictionary_.name));
+    return answer(operation, observe(entry, context_.now), entry ? entry->value.size() : 0);
+  }
+
+  bool refuse(const Operation& operation, const Error& error) {
+    if (!allowance_.spend(error.message.size())) return false;
+    reply_.refuse(operation, error);
+    return true;
+  }
+
  private:
   // Whatever can fail comes before anything changes. Nobody sees the entry before its sequence
   // number is on the latch, so storing it and appending it are one step to everyone else.
@@ -79,12 +95,19 @@ class Batch {
       effect.entry.value = {};
     }
     ROOST_TRY(reservation_.cover({&effect, 1}));
+    Journal* const journal = dictionary_.engine->journal();
+    if (journal != nullptr) [[unlikely]] {
+      journal->will_change(*dictionary_.engine, operation.key);
+    }
     if (decision_.verdict == Decision::kStore) {
       place.store(decision_.entry);
     } else {
       place.erase();
     }
     latch.wrote(reservation_.append({&effect, 1}));
+    if (journal != nullptr) [[unlikely]] {
+      journal->changed(decision_.effect(dictionary_.id));
+    }
     return {};
   } catch (const std::bad_alloc&) {
     return out_of_system_memory();
@@ -96,12 +119,6 @@ class Batch {
     return true;
   }
 
-  bool refuse(const Operation& operation, const Error& error) {
-    if (!allowance_.spend(error.message.size())) return false;
-    reply_.refuse(operation, error);
-    return true;
-  }
-
   const Context& context_;
   const Dictionary& dictionary_;
   Reply& reply_;
@@ -110,5 +127,10 @@ class Batch {
   Decision decision_;
   bool met_retirement_ = false;
 };
+
+// Runs writes whose outcomes do not matter, on a dictionary that nobody else can retire. Returns
+// the first refusal.
+Status write_all(const Context& context, const Dictionary& dictionary,
+                 std::span<const Operation> writes);
 
 }  // namespace roost::storage

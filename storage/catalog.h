@@ -3,6 +3,7 @@
 #include <functional>
 #include <list>
 #include <map>
+#include <mutex>
 #include <shared_mutex>
 #include <span>
 #include <string>
@@ -11,6 +12,7 @@
 
 #include "storage/context.h"
 #include "storage/dictionary.h"
+#include "storage/itinerary.h"
 
 namespace roost::storage {
 
@@ -20,11 +22,19 @@ namespace roost::storage {
 // the catalog. Every method raises the context's fence to the catalog's last change.
 class Catalog {
  public:
-  // `draw_seed` gives each new dictionary its hash function.
-  Catalog(Memory& memory, std::function<std::uint64_t()> draw_seed)
-      : memory_(memory), draw_seed_(std::move(draw_seed)) {}
+  class Editor;
+
+  // Makes the engine that an effect of kind kCreate or kVersions describes.
+  using EngineMaker = std::function<std::shared_ptr<Engine>(const Effect&)>;
+  // The last thing that may fail a change. It runs under the latches of the named dictionaries
+  // that the change touches, and is given their time.
+  using LastStep = std::function<Status(Time)>;
+
+  Catalog(const Memory& memory, EngineMaker make) : memory_(memory), make_(std::move(make)) {}
 
   Result<DictionaryHandle> find(std::string_view name, Fence& fence) const;
+  // An unknown id gives null.
+  DictionaryHandle find(DictionaryId id) const;
 
   // Up to `limit` dictionaries whose names come after `after`, in order.
   std::vector<DictionaryHandle> list(std::string_view after, std::size_t limit, Fence& fence) const;
@@ -33,6 +43,8 @@ class Catalog {
   Status create(const Context& context, std::string_view name, const Options& options);
   Status drop(const Context& context, std::string_view name);
   Status rename(const Context& context, std::string_view name, std::string_view new_name);
+  // For any other change.
+  Editor edit(const Context& context);
 
   // Makes a dictionary without a name, which only the holder of the result can reach.
   Result<DictionaryHandle> stage(const Context& context, const Options& options);
@@ -47,39 +59,74 @@ class Catalog {
   struct Capture {
     std::vector<DictionaryHandle> dictionaries;
     DictionaryId last_id;
+    std::shared_ptr<Itinerary> itinerary{};
   };
   // Calls `meanwhile` at that instant.
-  Capture capture(const std::function<void()>& meanwhile) const;
+  Capture capture(const std::function<void()>& meanwhile = [] {}) const;
+  // The same, with an itinerary over the writable dictionaries. One may exist at a time.
+  Capture capture_to_walk(const std::function<void()>& meanwhile = [] {});
+  // As Itinerary::advance.
+  Result<bool> walk(const Capture& capture, const Itinerary::Visitor& visit) const;
 
-  // For recovery, which checks each effect first. An unknown id gives null.
-  DictionaryHandle find(DictionaryId id) const;
-  Status replay(const Context& context, const Effect& effect);
+  // For recovery.
   void reserve_ids(DictionaryId through);
+
+  // Leaves engines for the janitor to free.
+  using Litter = std::list<std::shared_ptr<Engine>>;
+  void dispose(Litter litter) noexcept;
 
   // For the janitor: the named dictionaries that need tidying.
   std::vector<DictionaryHandle> untidy(Time now) const;
-  // For the janitor: frees the retired dictionaries that nobody uses any more.
+  // For the janitor: frees what was retired or disposed of, and nobody uses any more.
   void free_retired();
 
  private:
   using ById = std::map<DictionaryId, DictionaryHandle>;
   using ByName = std::map<std::string, DictionaryHandle, std::less<>>;
+  class Amendment;
 
   // These need the lock.
   Result<DictionaryHandle> lookup(std::string_view name, Fence& fence) const;
-  Status check_free(std::string_view name, Fence& fence) const;
-  Status check_room() const;
-  Status commit(const Context& context, Change change);
+  DictionaryHandle lookup(DictionaryId id) const;
+  Capture capture_locked() const;
 
-  Memory& memory_;
-  const std::function<std::uint64_t()> draw_seed_;
+  const Memory& memory_;
+  const EngineMaker make_;
 
   mutable std::shared_mutex mutex_;
   ById by_id_;
   ByName by_name_;
   std::list<DictionaryHandle> retired_;  // Kept, so that no request is the one to free them.
+  Litter litter_;
+  std::weak_ptr<Itinerary> itinerary_;
   std::uint64_t last_id_ = 0;
   Sequence written_{};
 };
+
+// The catalog, locked for one change. Make no other call to the catalog while this lives.
+class Catalog::Editor {
+ public:
+  Editor(Catalog& catalog, const Context& context)
+      : catalog_(catalog), context_(context), lock_(catalog.mutex_) {}
+
+  Result<DictionaryHandle> find(std::string_view name) const {
+    return catalog_.lookup(name, context_.fence);
+  }
+  DictionaryHandle find(DictionaryId id) const { return catalog_.lookup(id); }
+  Status check_free(std::string_view name) const;
+  // The id for a new dictionary, if there is room for one.
+  Result<DictionaryId> new_id() const;
+
+  // Logs and applies effects on the catalog, all or none. They name only dictionaries that exist,
+  // or that they create, and only names that are free by then.
+  Status commit(Change change, const LastStep& last_step = {});
+
+ private:
+  Catalog& catalog_;
+  const Context context_;
+  std::unique_lock<std::shared_mutex> lock_;
+};
+
+inline Catalog::Editor Catalog::edit(const Context& context) { return {*this, context}; }
 
 }  // namespace roost::storage

@@ -1,6 +1,5 @@
 #include "storage/database.h"
 
-#include "storage/dispatch.h"
 #include "storage/engines.h"
 #include "storage/upkeep.h"
 
@@ -17,14 +16,15 @@ Error not_durable() {
 
 }  // namespace
 
-Database::Database(Settings settings, Durability durability)
+Database::Database(Settings settings, Durability durability, std::shared_ptr<Folder> folder)
     : settings_(std::move(settings)),
       durability_(durability),
       memory_(settings_.max_memory),
-      catalog_(memory_, settings_.draw_seed) {}
+      shelf_(std::move(folder), settings_.observer),
+      catalog_(memory_, engine_maker(memory_, shelf_, settings_.draw_seed)) {}
 
 Database::Database(Settings settings, std::unique_ptr<Log> log)
-    : Database(std::move(settings), Durability::kNone) {
+    : Database(std::move(settings), Durability::kNone, nullptr) {
   given_log_ = std::move(log);
   log_ = given_log_.get();
   start_routines();
@@ -33,9 +33,9 @@ Database::Database(Settings settings, std::unique_ptr<Log> log)
 Result<std::unique_ptr<Database>> Database::open(Settings settings, std::shared_ptr<Folder> folder,
                                                  Durability durability) {
   invariant(durability != Durability::kNone, "a database in a folder keeps something");
-  std::unique_ptr<Database> database(new Database(std::move(settings), durability));
-  auto directory = DataDirectory::open(std::move(folder), database->catalog_, durability,
-                                       database->settings_.observer);
+  std::unique_ptr<Database> database(new Database(std::move(settings), durability, folder));
+  auto directory = DataDirectory::open(std::move(folder), database->catalog_, database->shelf_,
+                                       durability, database->settings_.observer);
   ROOST_TRY(directory);
   database->directory_ = std::move(*directory);
   database->log_ = &database->directory_->log();
@@ -56,6 +56,11 @@ Result<bool> Database::create(std::string_view name, const Choices& choices, boo
                               Fence& fence) {
   const Result<Options> options = resolve(choices);
   ROOST_TRY(options);
+  if (options->engine == EngineKind::kPerfect) {
+    return Error{Reason::kUnsuitableOptions,
+                 "a snapshot cannot start empty and be filled later: make one with `roost freeze "
+                 "SOURCE NAME` or `roost import NAME FILE --engine perfect`"};
+  }
   const Status created = catalog_.create(context(fence), name, *options);
   if (created.ok()) return true;
   if (if_missing && created.error().reason == Reason::kNameTaken) return false;
@@ -70,10 +75,13 @@ Status Database::rename(std::string_view name, std::string_view new_name, Fence&
   return catalog_.rename(context(fence), name, new_name);
 }
 
-std::vector<Summary> Database::list(std::string_view after, std::size_t limit, Fence& fence) {
+Result<std::vector<Summary>> Database::list(std::string_view after, std::size_t limit,
+                                            Fence& fence) {
   std::vector<Summary> summaries;
   for (const DictionaryHandle& dictionary : catalog_.list(after, limit, fence)) {
-    summaries.push_back(summarize(*dictionary, fence));
+    Result<Summary> summary = summarize(context(fence), *dictionary);
+    ROOST_TRY(summary);
+    summaries.push_back(std::move(*summary));
   }
   return summaries;
 }
@@ -81,14 +89,20 @@ std::vector<Summary> Database::list(std::string_view after, std::size_t limit, F
 Result<Stats> Database::stats(std::string_view name, bool with_details, Fence& fence) {
   const Result<DictionaryHandle> dictionary = catalog_.find(name, fence);
   ROOST_TRY(dictionary);
-  // The summary comes last, so that its fence covers what the details saw.
-  const Details details = with_details ? (*dictionary)->engine->details() : Details();
-  return Stats{summarize(**dictionary, fence), details};
+  Result<Summary> summary = summarize(context(fence), **dictionary);
+  ROOST_TRY(summary);
+  Engine& engine = *(*dictionary)->engine;
+  const Details details = with_details ? engine.details() : Details();
+  const LatchSet held(engine.latches());
+  fence.raise(held.written());  // The details may have seen later changes than the summary.
+  if ((*dictionary)->retired)
+    return not_yet();  // A join may have emptied it before it was counted.
+  return Stats{std::move(*summary), details};
 }
 
 std::size_t Database::execute(std::span<const Operation> operations, Reply& reply,
-                              Allowance allowance, Fence& fence) {
-  return dispatch(catalog_, context(fence), operations, reply, allowance);
+                              Allowance allowance, Fence& fence, SnapshotPins* pins) {
+  return dispatch(catalog_, context(fence), operations, reply, allowance, pins);
 }
 
 Result<Verdict> Database::transact(std::span<const Check> checks,
@@ -106,19 +120,26 @@ Result<std::string> Database::scan(std::string_view name, std::string_view page_
                                    Fence& fence) {
   const Result<DictionaryHandle> dictionary = catalog_.find(name, fence);
   ROOST_TRY(dictionary);
-  Engine& engine = *(*dictionary)->engine;
-  Result<Cursor> cursor = read_page_token(engine.instance(), page_token);
+  const std::shared_ptr<Engine> engine = open_scans_.engine_for(**dictionary, page_token);
+  Result<Cursor> cursor = read_page_token(engine->instance(), page_token);
   ROOST_TRY(cursor);
 
-  Page page(selection, settings_.clock->now(), fence, visit);
-  while (engine.scan(*cursor, page)) {
-    if (page.is_finished()) return make_page_token(engine.instance(), *cursor);
+  const Time now = settings_.clock->now();
+  Page page(selection, now, fence, visit);
+  Result<bool> more = engine->scan(*cursor, page);
+  while (more.ok() && *more && !page.is_finished()) more = engine->scan(*cursor, page);
+  ROOST_TRY(more);
+  if (!*more) {
+    if (as_ordered(*engine) != nullptr && !catalog_.find((*dictionary)->id)) {
+      return Error{
+          Reason::kStalePageToken,
+          "the dictionary was joined, converted or dropped during the scan: start it again"};
+    }
+    if (engine->is_snapshot()) open_scans_.finish(*cursor);
+    return std::string();
   }
-  return std::string();
-}
-
-Result<std::unique_ptr<Load>> Database::load(LoadTarget target, Fence& fence) {
-  return Load::begin(catalog_, *log_, memory_, *settings_.clock, std::move(target), fence);
+  if (engine->is_snapshot()) open_scans_.pause((*dictionary)->id, engine, *cursor, now);
+  return make_page_token(engine->instance(), *cursor);
 }
 
 Result<std::uint64_t> Database::checkpoint(const std::stop_token& stop) {
@@ -139,9 +160,11 @@ void Database::checkpoint_if_due(const std::stop_token& stop) {
 }
 
 void Database::tidy(const std::stop_token& stop) {
-  catalog_.free_retired();
   Fence fence;
   const Context round = context(fence);
+  open_scans_.expire(round.now, [&](DictionaryId id) { return catalog_.find(id) != nullptr; });
+  catalog_.free_retired();
+  shelf_.sweep([&] { return directory_ ? directory_->sync_log() : Status(); });
   const bool thorough = memory_.is_tight();
   for (const DictionaryHandle& dictionary : catalog_.untidy(thorough ? kNever : round.now)) {
     Upkeep upkeep(round, *dictionary, thorough, stop);

@@ -10,8 +10,13 @@
 #include <vector>
 
 #include "storage/catalog.h"
+#include "storage/conversion.h"
+#include "storage/dispatch.h"
 #include "storage/durability/data_directory.h"
 #include "storage/load.h"
+#include "storage/perfect/freeze.h"
+#include "storage/perfect/open_scans.h"
+#include "storage/perfect/rollback.h"
 #include "storage/routine.h"
 #include "storage/transaction.h"
 
@@ -32,7 +37,7 @@ struct Settings {
 // The one door to the data. Thread-safe.
 //
 // Each call raises a Fence, whatever its result. The caller shows nobody that result until
-// is_committed() holds for the fence.
+// is_committed() holds for the fence. A call that counts an ordered dictionary may return kNotYet.
 class Database {
  public:
   // A database in memory alone.
@@ -48,15 +53,14 @@ class Database {
   Status rename(std::string_view name, std::string_view new_name, Fence& fence);
 
   // Up to `limit` dictionaries whose names come after `after`, in order.
-  std::vector<Summary> list(std::string_view after, std::size_t limit, Fence& fence);
+  Result<std::vector<Summary>> list(std::string_view after, std::size_t limit, Fence& fence);
   Result<Stats> stats(std::string_view name, bool with_details, Fence& fence);
   std::size_t dictionary_count(Fence& fence) const { return catalog_.size(fence); }
   const Memory& memory() const { return memory_; }
 
-  // Runs operations in order, each on its own. Returns how many ran: fewer than all only if
-  // `allowance` ran out.
+  // Runs operations in order, each on its own, as dispatch() does.
   std::size_t execute(std::span<const Operation> operations, Reply& reply, Allowance allowance,
-                      Fence& fence);
+                      Fence& fence, SnapshotPins* pins = nullptr);
 
   // Applies all operations or none. Unless they were applied, whatever `reply` was given is void.
   Result<Verdict> transact(std::span<const Check> checks, std::span<const Operation> operations,
@@ -69,8 +73,25 @@ class Database {
   Result<std::string> scan(std::string_view name, std::string_view page_token,
                            const Selection& selection, const EntryVisitor& visit, Fence& fence);
 
-  // The load must end before the database does.
-  Result<std::unique_ptr<Load>> load(LoadTarget target, Fence& fence);
+  // These begin long work, which must end before the database does.
+  Result<std::unique_ptr<Load>> load(LoadTarget target, Fence& fence) {
+    return Load::begin(site(), std::move(target), fence);
+  }
+  Result<std::unique_ptr<Conversion>> convert(std::string_view name, const Choices& choices,
+                                              Fence& fence) {
+    return Conversion::begin(site(), name, choices, fence);
+  }
+  Result<std::unique_ptr<Freeze>> freeze(const FreezeOrder& order, Fence& fence) {
+    return Freeze::begin(site(), order, fence);
+  }
+
+  Result<std::vector<VersionReport>> versions(std::string_view name, Fence& fence) const {
+    return list_versions(catalog_, name, fence);
+  }
+  Result<Version> rollback(std::string_view name, std::optional<std::uint64_t> version,
+                           Fence& fence) {
+    return roll_back(catalog_, context(fence), name, version);
+  }
 
   bool is_committed(const Fence& fence) const { return fence.sequence() <= log_->committed(); }
   // Calls `then` at once or on another thread. It must be quick.
@@ -87,20 +108,24 @@ class Database {
   // Holds every change that is committed by now. It may block.
   Result<Backup> backup();
 
-  // One round of the janitor's work: expired keys, garbage, dropped dictionaries, spare pages.
+  // One round of the janitor's work: expired keys, garbage, dropped dictionaries and versions,
+  // spare pages.
   void tidy(const std::stop_token& stop = {});
 
  private:
-  Database(Settings settings, Durability durability);
+  Database(Settings settings, Durability durability, std::shared_ptr<Folder> folder);
   void start_routines();
   void checkpoint_if_due(const std::stop_token& stop);
 
-  Context context(Fence& fence) { return {*log_, memory_, settings_.clock->now(), fence}; }
+  Site site() { return {catalog_, shelf_, *log_, memory_, *settings_.clock}; }
+  Context context(Fence& fence) { return site().now(fence); }
 
   const Settings settings_;
   const Durability durability_;
   Memory memory_;
+  Shelf shelf_;
   Catalog catalog_;
+  OpenScans open_scans_;
   // The log belongs to one of these two.
   std::unique_ptr<DataDirectory> directory_;
   std::unique_ptr<Log> given_log_;

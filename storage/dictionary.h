@@ -3,8 +3,9 @@
 #include <memory>
 #include <string>
 
-#include "storage/engine.h"
+#include "storage/context.h"
 #include "storage/log/change.h"
+#include "storage/ordered_engine.h"
 
 namespace roost::storage {
 
@@ -22,11 +23,18 @@ struct Dictionary {
 using DictionaryHandle = std::shared_ptr<Dictionary>;
 
 // Takes all of the dictionary's latches for a moment, so the count is that of one instant.
-inline Summary summarize(const Dictionary& dictionary, Fence& fence) {
-  Engine& engine = *dictionary.engine;
-  const LatchSet held(engine.latches());
-  fence.raise(held.written());
-  return {dictionary.name, engine.options(), engine.count(), engine.memory_bytes()};
-}
+// May return kNotYet.
+Result<Summary> summarize(const Context& context, const Dictionary& dictionary);
+
+// As Engine::settle, for a caller that can count without it, so a full log is no error.
+Status settle(const Context& context, const Dictionary& dictionary, LatchSet& held);
+
+// Refuses a dictionary that is being converted or frozen. The caller holds one of its latches.
+Status check_not_copied(const Dictionary& dictionary);
+
+Result<OrderedEngine*> require_ordered(const Dictionary& dictionary);
+
+// The answer to a write to a snapshot.
+Error read_only(std::string_view name);
 
 }  // namespace roost::storage

@@ -19,11 +19,16 @@ std::span<const Operation> leading_run(std::span<const Operation> operations) {
 }  // namespace
 
 std::size_t dispatch(const Catalog& catalog, const Context& context,
-                     std::span<const Operation> operations, Reply& reply, Allowance allowance) {
+                     std::span<const Operation> operations, Reply& reply, Allowance allowance,
+                     SnapshotPins* pins) {
+  SnapshotPins own_pins;
+  if (pins == nullptr) pins = &own_pins;
   std::size_t done = 0;
   while (done < operations.size()) {
     const std::span<const Operation> run = leading_run(operations.subspan(done));
-    const Result<DictionaryHandle> dictionary = catalog.find(run[0].dictionary, context.fence);
+    const auto pinned = pins->find(run[0].dictionary);
+    const Result<DictionaryHandle> dictionary =
+        pinned != pins->end() ? pinned->second : catalog.find(run[0].dictionary, context.fence);
     if (!dictionary.ok()) {
       for (const Operation& operation : run) {
         if (!allowance.spend(dictionary.error().message.size())) return done;
@@ -35,6 +40,9 @@ std::size_t dispatch(const Catalog& catalog, const Context& context,
     Batch batch(context, **dictionary, reply, allowance);
     const std::size_t ran = batch.run(run);
     done += ran;
+    if (done < operations.size() && (*dictionary)->engine->is_snapshot()) {
+      pins->emplace(run[0].dictionary, *dictionary);
+    }
     if (ran < run.size() && !batch.met_retirement()) break;
   }
   return done;

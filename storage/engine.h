@@ -17,6 +17,7 @@
 namespace roost::storage {
 
 class Batch;
+class Journal;
 class Upkeep;
 
 // Writes for which everything is allocated. Destroying them unapplied leaves no trace.
@@ -36,6 +37,8 @@ class Engine {
   virtual ~Engine() = default;
 
   const Options& options() const { return options_; }
+  // A snapshot never changes, and refuses writes.
+  bool is_snapshot() const { return options_.engine == EngineKind::kPerfect; }
 
   // Differs between any two engines, across restarts too. A cursor means nothing to another.
   std::uint64_t instance() const { return instance_; }
@@ -47,12 +50,15 @@ class Engine {
 
   // Adds a bounded number of entries to `page`, from `cursor` on, and moves `cursor` past them.
   // False at the end. A key that is present throughout a scan is met exactly once.
-  virtual bool scan(Cursor& cursor, Page& page) = 0;
+  virtual Result<bool> scan(Cursor& cursor, Page& page) = 0;
 
   // Reclaims expired entries and unused memory, holding a latch for one bounded step at a time.
   virtual void tidy(Upkeep& upkeep) = 0;
   // Before this time tidy() has nothing to do.
   virtual Time tidy_at() const = 0;
+
+  // Fails if find() could not tell the truth about `key`. It may wait for the disk.
+  virtual Status check_readable(std::string_view /*key*/) const { return {}; }
 
   virtual Details details() = 0;
   virtual std::uint64_t memory_bytes() const = 0;
@@ -60,16 +66,26 @@ class Engine {
   virtual Latch& latch(std::string_view key) = 0;
   virtual std::vector<Latch*> latches() = 0;
 
-  // For these the caller holds the latches: of the keys, or for count() all of them.
+  // For these the caller holds the latches: of the keys, or else all of them.
 
   // An expired entry is returned too.
   virtual std::optional<Entry> find(std::string_view key) const = 0;
-  virtual std::uint64_t count() const = 0;
+  // A hash engine counts expired entries too, until they are reclaimed.
+  virtual std::uint64_t count(Time now) const = 0;
+  // For an engine that does not: reclaims a bounded number of them, so that counting is quick.
+  // Returns kNotYet if more are left, or the log's error if it has no room.
+  virtual Status settle(Upkeep& /*upkeep*/) { return {}; }
   // Takes stores and erasures of distinct keys, which must outlive the result. The latches stay
   // held until it is destroyed. May throw std::bad_alloc.
   virtual std::unique_ptr<PreparedWrites> prepare(Change writes) = 0;
 
+  // Where writers tell what they do while the engine is being copied. Any one latch is enough to
+  // read it.
+  Journal* journal() const { return journal_; }
+  void set_journal(Journal* journal) { journal_ = journal; }
+
  private:
+  Journal* journal_ = nullptr;
   const Options options_;
   const std::uint64_t instance_ = system_random();
 };

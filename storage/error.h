@@ -31,6 +31,12 @@ enum class Reason {
   kDiskFailure,
   kDamagedFile,
   kNotDurable,
+  kWrongEngine,
+  kReadOnly,
+  kRangesOverlap,
+  kVersionNotFound,
+  kBusy,
+  kNotYet,  // No client sees this one.
 };
 
 struct Error {
@@ -39,6 +45,9 @@ struct Error {
 };
 
 inline Error shutting_down() { return {Reason::kShuttingDown, "the server is stopping"}; }
+
+// The call has done a bounded part of the work that comes before its answer. Make it again.
+inline Error not_yet() { return {Reason::kNotYet, "not yet"}; }
 
 // Success, or why not.
 class [[nodiscard]] Status {
@@ -71,6 +80,18 @@ class [[nodiscard]] Result {
  private:
   std::variant<T, Error> state_;
 };
+
+bool is_not_yet(const auto& outcome) {
+  return !outcome.ok() && outcome.error().reason == Reason::kNotYet;
+}
+
+// Repeats a call until it gives its answer. Not for a serving thread.
+auto patiently(auto call) {
+  for (;;) {
+    auto outcome = call();
+    if (!is_not_yet(outcome)) return outcome;
+  }
+}
 
 // Returns from the calling function if a Status or a Result holds an error.
 #define ROOST_TRY(outcome)                                    \

@@ -20,4 +20,7 @@ inline constexpr std::size_t kMaxTransactionBytes = 32 * kMiB;
 // Staged loads count too.
 inline constexpr std::size_t kMaxDictionaries = 100'000;
 
+// The versions of all snapshots together. Each takes one of the process's 65,530 mappings.
+inline constexpr std::size_t kMaxSnapshotFiles = 20'000;
+
 }  // namespace roost::storage

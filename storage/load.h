@@ -5,10 +5,9 @@
 #include <span>
 #include <stop_token>
 #include <string>
-#include <vector>
 
-#include "storage/catalog.h"
 #include "storage/duplicates.h"
+#include "storage/site.h"
 
 namespace roost::storage {
 
@@ -33,63 +32,22 @@ struct LoadReport {
   Summary summary;
 };
 
-// Fills a dictionary out of sight, then publishes it or merges it into its target. Destroying a
-// load that is not committed discards it, and after an error that is all there is left to do.
-// For one thread at a time.
+// Takes in entries out of sight, and then publishes them. Destroying a load that is not committed
+// discards it, and after an error that is all there is left to do. For one thread at a time.
 class Load {
  public:
-  static Result<std::unique_ptr<Load>> begin(Catalog& catalog, Log& log, Memory& memory,
-                                             const Clock& clock, LoadTarget target, Fence& fence);
-  Load(const Load&) = delete;
-  Load& operator=(const Load&) = delete;
-  ~Load();
+  static Result<std::unique_ptr<Load>> begin(const Site& site, LoadTarget target, Fence& fence);
+  virtual ~Load() = default;
 
-  Status add(std::span<const LoadEntry> entries, Fence& fence);
+  // If so, add() is not for a serving thread.
+  virtual bool waits_for_disk() const = 0;
+  virtual Status add(std::span<const LoadEntry> entries, Fence& fence) = 0;
 
-  // A merge takes time in proportion to the load, so this is not for a serving thread.
-  Result<LoadReport> commit(Fence& fence, const std::stop_token& stop = {});
-
- private:
-  class Tally;
-
-  // Where each key was first given, for the message about a duplicate. It is read at most once.
-  class FirstLines {
-   public:
-    explicit FirstLines(Memory& memory) : account_(memory, Account::Scratch()) {}
-    void add(std::string_view key, std::uint64_t line);
-    std::uint64_t find(std::string_view key) const;
-
-   private:
-    struct Sighting {
-      std::uint64_t digest;
-      std::uint64_t line;
-    };
-    static constexpr std::size_t kPerBlock = 4096;
-
-    Account account_;
-    std::vector<Block> blocks_;
-    std::size_t size_ = 0;
-  };
-
-  Load(Catalog& catalog, Log& log, Memory& memory, const Clock& clock, LoadTarget target)
-      : catalog_(catalog),
-        log_(log),
-        memory_(memory),
-        clock_(clock),
-        target_(std::move(target)),
-        first_lines_(memory) {}
-
-  Status merge(const Context& context, const std::stop_token& stop);
-
-  Catalog& catalog_;
-  Log& log_;
-  Memory& memory_;
-  const Clock& clock_;
-  const LoadTarget target_;
-  DictionaryHandle staged_;  // Null once published.
-  FirstLines first_lines_;
-  LoadReport report_;
-  std::vector<Operation> operations_;
+  // It may take long, so it is not for a serving thread. May return kNotYet.
+  virtual Result<LoadReport> commit(Fence& fence, const std::stop_token& stop = {}) = 0;
 };
+
+// Says which entry of a load an error is about.
+Error at_line(std::uint64_t line, const Error& error);
 
 }  // namespace roost::storage

@@ -58,4 +58,16 @@ class Reply {
   virtual void refuse(const Operation& operation, const Error& error) = 0;
 };
 
+// A reply that only counts outcomes, and keeps the first refusal.
+class Refusals final : public Reply {
+ public:
+  void add(const Operation& /*operation*/, const Outcome& /*outcome*/) override { ++accepted; }
+  void refuse(const Operation& /*operation*/, const Error& error) override {
+    if (first.ok()) first = error;
+  }
+
+  std::uint64_t accepted = 0;
+  Status first;
+};
+
 }  // namespace roost::storage

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "storage/hashing/hasher.h"
+#include "storage/perfect/index_kind.h"
 
 namespace roost::storage {
 
@@ -14,22 +15,35 @@ enum class EngineKind : std::uint8_t {
   kQuadratic = 3,
   kDouble = 4,
   kChaining = 5,
+  kTreap = 6,
+  kPerfect = 7,
 };
 
-// How a dictionary is built.
+// How a dictionary is built. What its engine has no use for is zero.
 struct Options {
   EngineKind engine;
-  HashFamily family;
-  double max_load;
+  HashFamily family{};
+  double max_load = 0;
+  IndexKind index{};
 
   bool operator==(const Options&) const = default;
 };
 
 // The options that a user chose. The rest take their defaults.
 struct Choices {
-  std::optional<EngineKind> engine;
-  std::optional<HashFamily> family;
-  std::optional<double> max_load;
+  std::optional<EngineKind> engine{};
+  std::optional<HashFamily> family{};
+  std::optional<double> max_load{};
+  std::optional<IndexKind> index{};
 };
+
+// The choices that give exactly these options.
+inline Choices choices_for(const Options& options) {
+  const auto unless_zero = []<class T>(T value) {
+    return value == T{} ? std::nullopt : std::optional(value);
+  };
+  return {options.engine, unless_zero(options.family), unless_zero(options.max_load),
+          unless_zero(options.index)};
+}
 
 }  // namespace roost::storage

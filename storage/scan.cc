@@ -25,14 +25,19 @@ Result<Cursor> read_page_token(std::uint64_t engine_instance, std::string_view t
   if (header[0] != engine_instance) {
     return Error{Reason::kStalePageToken,
                  "the page token is from another dictionary, or from before this one was replaced "
-                 "or the server restarted: start the scan again"};
+                 "or converted or the server restarted: start the scan again"};
   }
-  return Cursor{header[1], std::string(token.substr(sizeof header))};
+  return Cursor{header[1], std::string(key_in_page_token(token))};
+}
+
+std::string_view key_in_page_token(std::string_view token) {
+  return token.substr(std::min(token.size(), sizeof(TokenHeader)));
 }
 
 bool Page::add(Entry entry) {
   ++examined_;
-  if (entry.expired(now_) || !entry.key.starts_with(left_.prefix)) return true;
+  if (entry.expired(now_) && !left_.with_expired) return true;
+  if (!entry.key.starts_with(left_.prefix)) return true;
   if (left_.keys_only) entry.value = {};
   full_ = left_.most_entries == 0 || !left_.allowance.spend(entry.key.size() + entry.value.size());
   if (full_) return false;

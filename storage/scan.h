@@ -21,6 +21,8 @@ struct Cursor {
 // A cursor as clients hold it. An empty token is the start.
 std::string make_page_token(std::uint64_t engine_instance, const Cursor& cursor);
 Result<Cursor> read_page_token(std::uint64_t engine_instance, std::string_view token);
+// Without any check. Empty if it has none.
+std::string_view key_in_page_token(std::string_view token);
 
 // Which entries a page of a scan holds.
 struct Selection {
@@ -28,6 +30,7 @@ struct Selection {
   bool keys_only = false;
   std::size_t most_entries = kMaxOperations;
   Allowance allowance{};
+  bool with_expired = false;
 };
 
 // Receives entries under a latch: it copies what it needs, and does not call back into storage.

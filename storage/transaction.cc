@@ -6,6 +6,8 @@
 #include <new>
 #include <vector>
 
+#include "storage/journal.h"
+
 namespace roost::storage {
 namespace {
 
@@ -29,6 +31,7 @@ Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& co
       }
       Engine& engine = *member->second.dictionary->engine;
       if (key) {
+        ROOST_TRY(engine.check_readable(*key));
         latches.push_back(&engine.latch(*key));
       } else {
         std::ranges::copy(engine.latches(), std::back_inserter(latches));
@@ -68,9 +71,10 @@ Result<Outcome> Transaction::perform(const Operation& operation) {
   const std::optional<Entry> current = find(operation.dictionary, operation.key);
   if (operation.action == Action::kGet) return observe(current, context_.now);
 
+  Member& member = members_.find(operation.dictionary)->second;
+  if (member.dictionary->engine->is_snapshot()) return read_only(operation.dictionary);
   ROOST_TRY(decide(operation, current, context_.now, decision_));
   if (decision_.verdict != Decision::kLeave) {
-    Member& member = members_.find(operation.dictionary)->second;
     const Effect effect = decision_.effect(member.dictionary->id);
     const auto& [key, value, expiry] = effect.entry;
     written_bytes_ += key.size() + value.size();
@@ -96,17 +100,32 @@ Status Transaction::commit() try {
   if (change.empty()) return {};
   if (growth_ > 0) ROOST_TRY(context_.memory.admit(growth_));
 
-  std::vector<std::unique_ptr<PreparedWrites>> prepared;
+  struct Share {
+    Journal* journal;
+    Change writes;
+    std::unique_ptr<PreparedWrites> prepared;
+  };
+  std::vector<Share> shares;
   Change rest = change;
   for (const auto& [name, member] : members_) {
-    prepared.push_back(member.dictionary->engine->prepare(rest.first(member.writes.size())));
-    rest = rest.subspan(member.writes.size());
+    if (member.writes.empty()) continue;
+    Engine& engine = *member.dictionary->engine;
+    const Change writes = rest.first(member.writes.size());
+    rest = rest.subspan(writes.size());
+    if (Journal* journal = engine.journal()) {
+      for (const Effect& write : writes) journal->will_change(engine, write.entry.key);
+    }
+    shares.push_back({engine.journal(), writes, engine.prepare(writes)});
   }
   Reservation reservation(context_.log);
   ROOST_TRY(reservation.cover(change));
 
   latches_.wrote(reservation.append(change));
-  for (const auto& writes : prepared) writes->apply();
+  for (const auto& [journal, writes, prepared] : shares) {
+    prepared->apply();
+    if (journal == nullptr) continue;
+    for (const Effect& write : writes) journal->changed(write);
+  }
   context_.fence.raise(latches_.written());
   return {};
 } catch (const std::bad_alloc&) {

@@ -3,9 +3,11 @@
 #include <thread>
 #include <vector>
 
+#include "storage/journal.h"
+
 namespace roost::storage {
 
-bool Upkeep::log_erasure(std::span<const std::string_view> keys, Latch& latch) {
+Status Upkeep::log_erasure(std::span<const std::string_view> keys, Latch& latch) {
   // Even with the longest keys, this many make a change that fits in a frame.
   constexpr std::size_t kKeysPerChange = 256;
   Reservation reservation(context_.log);
@@ -17,11 +19,17 @@ bool Upkeep::log_erasure(std::span<const std::string_view> keys, Latch& latch) {
       pace_.count(change.back().entry);
     }
     // Keys that are logged as erased and then stay do no harm, since they have expired.
-    if (!reservation.cover(change).ok()) return false;
+    ROOST_TRY(reservation.cover(change));
+    if (Journal* journal = dictionary_.engine->journal()) {
+      for (const Effect& effect : change) {
+        journal->will_change(*dictionary_.engine, effect.entry.key);
+        journal->changed(effect);
+      }
+    }
     latch.wrote(reservation.append(change));
     context_.fence.raise(latch.written());
   }
-  return true;
+  return {};
 }
 
 void Upkeep::pause() {

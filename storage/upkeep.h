@@ -23,9 +23,9 @@ class Upkeep {
   bool must_stop() const { return dictionary_.retired || stop_.stop_requested(); }
   Time now(Latch& latch) const { return latch.advance(context_.now); }
 
-  // Logs that these expired keys are erased, which the caller must then do. False, and they must
-  // stay, if the log has no room.
-  [[nodiscard]] bool log_erasure(std::span<const std::string_view> keys, Latch& latch);
+  // Logs that these expired keys are erased, which the caller must then do. If the log has no room,
+  // they must stay.
+  Status log_erasure(std::span<const std::string_view> keys, Latch& latch);
 
   // Call this between steps, with no latch held. It keeps the work from outrunning the log.
   void pause();

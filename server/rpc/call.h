@@ -66,6 +66,14 @@ class Conversation {
   virtual Result<Next> resume(Call& call) = 0;
   // No request will come, though one was asked for.
   virtual Status on_end() { return Error{Reason::kInvalidRequest, "the call has no request"}; }
+
+ protected:
+  // For work that is repeated in the background for as long as it returns kNotYet.
+  static Result<Next> next_after(const Status& step) {
+    if (is_not_yet(step)) return Next::kResumeInBackground;
+    ROOST_TRY(step);
+    return Next::kFinish;
+  }
 };
 
 using QuickHandler = Status (*)(Call&);
@@ -92,17 +100,22 @@ Route quick(const char* method) {
   return {method, +[](Call& call) { return answer(function, call); }};
 }
 
+// The same for a function that may return kNotYet. It is then repeated on a background thread.
+template <auto function, bool kStartsInBackground = false>
+Route patient(const char* method) {
+  struct Patient final : Conversation {
+    Result<Next> on_request(Call& call) override {
+      return kStartsInBackground ? Next::kResumeInBackground : resume(call);
+    }
+    Result<Next> resume(Call& call) override { return next_after(answer(function, call)); }
+  };
+  return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<Patient>(); }};
+}
+
 // The same for a function that may wait. It runs on a background thread.
 template <auto function>
 Route slow(const char* method) {
-  struct Slow final : Conversation {
-    Result<Next> on_request(Call& /*call*/) override { return Next::kResumeInBackground; }
-    Result<Next> resume(Call& call) override {
-      ROOST_TRY(answer(function, call));
-      return Next::kFinish;
-    }
-  };
-  return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<Slow>(); }};
+  return patient<function, true>(method);
 }
 
 template <std::derived_from<Conversation> T>
@@ -114,5 +127,6 @@ std::vector<Route> admin_routes();
 std::vector<Route> catalog_routes();
 std::vector<Route> dictionary_routes();
 std::vector<Route> health_routes();
+std::vector<Route> snapshot_routes();
 
 }  // namespace roost::server

@@ -1,56 +1,11 @@
-#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
-#include "roost/v1/catalog.pb.h"
-#include "server/rpc/call.h"
+#include "server/rpc/job.h"
+#include "server/rpc/messages.h"
+#include "storage/engines.h"
 
 namespace roost::server {
 namespace {
-
-Error unknown(std::string_view what, int number) {
-  return {Reason::kInvalidRequest, fmt::format("this server knows no {} {}", what, number)};
-}
-
-// The API and storage number engines and families alike.
-Result<storage::Choices> choices_of(const v1::DictionaryOptions& options) {
-  if (!v1::Engine_IsValid(options.engine())) return unknown("engine", options.engine());
-  if (!v1::HashFamily_IsValid(options.hash_family())) {
-    return unknown("hash family", options.hash_family());
-  }
-  storage::Choices choices;
-  if (options.engine() != v1::ENGINE_UNSPECIFIED) {
-    choices.engine = static_cast<storage::EngineKind>(options.engine());
-  }
-  if (options.hash_family() != v1::HASH_FAMILY_UNSPECIFIED) {
-    choices.family = static_cast<storage::HashFamily>(options.hash_family());
-  }
-  if (options.has_max_load()) choices.max_load = options.max_load();
-  return choices;
-}
-
-void describe(const storage::Summary& summary, v1::Summary& message) {
-  message.set_name(summary.name);
-  message.set_count(summary.count);
-  message.set_memory_bytes(summary.memory_bytes);
-  v1::DictionaryOptions& options = *message.mutable_options();
-  options.set_engine(static_cast<v1::Engine>(summary.options.engine));
-  options.set_hash_family(static_cast<v1::HashFamily>(summary.options.family));
-  options.set_max_load(summary.options.max_load);
-}
-
-void describe(const storage::HashStats& stats, v1::HashStats& message) {
-  message.set_load_factor(stats.load_factor);
-  message.set_slots(stats.slots);
-  message.set_segments(stats.segments);
-  v1::Probes& probes = *message.mutable_probes();
-  probes.set_hit(stats.measured.hit);
-  probes.set_miss(stats.measured.miss);
-  probes.set_predicted_hit(stats.predicted.hit);
-  probes.set_predicted_miss(stats.predicted.miss);
-  auto end = stats.hit_histogram.end();
-  while (end != stats.hit_histogram.begin() && end[-1] == 0) --end;
-  probes.mutable_hit_histogram()->Add(stats.hit_histogram.begin(), end);
-}
 
 Status create(Call& call, const v1::CreateRequest& request, v1::CreateResponse& response) {
   const Result<storage::Choices> choices = choices_of(request.options());
@@ -80,8 +35,9 @@ Status list(Call& call, const v1::ListRequest& request, v1::ListResponse& respon
   const std::size_t asked = request.page_size();
   const std::size_t size = asked == 0 ? kMaxPageSize : std::min(asked, kMaxPageSize);
   // The token is the last name given. One more than a page shows whether another follows.
-  std::vector<storage::Summary> page =
-      call.database.list(request.page_token(), size + 1, call.fence);
+  auto listed = call.database.list(request.page_token(), size + 1, call.fence);
+  ROOST_TRY(listed);
+  std::vector<storage::Summary>& page = *listed;
   if (page.size() > size) {
     page.pop_back();
     response.set_next_page_token(page.back().name);
@@ -94,12 +50,24 @@ Status stats(Call& call, const v1::StatsRequest& request, v1::StatsResponse& res
   const Result<storage::Stats> found =
       call.database.stats(request.name(), !request.summary_only(), call.fence);
   ROOST_TRY(found);
-  describe(found->summary, *response.mutable_summary());
-  if (const auto* hash = std::get_if<storage::HashStats>(&found->details)) {
-    describe(*hash, *response.mutable_hash());
-  }
+  describe(*found, response);
   return {};
 }
+
+class Convert final : public Job<v1::ConvertRequest, storage::Conversion> {
+  Result<std::unique_ptr<storage::Conversion>> begin(Call& call) override {
+    const Result<storage::Choices> choices = choices_of(request_.options());
+    ROOST_TRY(choices);
+    return call.database.convert(request_.name(), *choices, call.fence);
+  }
+
+  void conclude(Call& call, const storage::Summary& summary) override {
+    spdlog::info("converted {} to {}", summary.name, storage::describe(summary.options));
+    v1::ConvertResponse response;
+    describe(summary, *response.mutable_summary());
+    call.reply(response);
+  }
+};
 
 Result<storage::LoadTarget> target_of(const v1::LoadTarget& message) {
   const Result<storage::Choices> choices = choices_of(message.options());
@@ -119,38 +87,24 @@ Result<storage::LoadTarget> target_of(const v1::LoadTarget& message) {
 class Load final : public Conversation {
  public:
   Result<Next> on_request(Call& call) override {
-    v1::LoadRequest request;
-    ROOST_TRY(call.read(request));
-    ROOST_TRY(storage::check_operation_count(static_cast<std::size_t>(request.entries_size())));
-    if (request.has_target() == (load_ != nullptr)) {
+    ROOST_TRY(call.read(request_));
+    ROOST_TRY(storage::check_operation_count(static_cast<std::size_t>(request_.entries_size())));
+    if (request_.has_target() == (load_ != nullptr)) {
       return Error{Reason::kInvalidRequest,
                    "a load names its target in its first message, and in no other"};
     }
-    if (request.has_target()) ROOST_TRY(begin(call, request.target()));
-
-    std::vector<storage::LoadEntry> entries;
-    entries.reserve(static_cast<std::size_t>(request.entries_size()));
-    for (const v1::LoadEntry& entry : request.entries()) {
-      storage::Expiry expiry;
-      if (entry.has_expires_at_ms()) expiry = {storage::Expiry::kAt, entry.expires_at_ms()};
-      entries.push_back({entry.key(), entry.value(), expiry, entry.line()});
-    }
-    ROOST_TRY(load_->add(entries, call.fence));
-    return request.commit() ? Next::kResumeInBackground : Next::kRead;
+    if (request_.has_target()) ROOST_TRY(begin(call, request_.target()));
+    return load_->waits_for_disk() ? Next::kResumeInBackground : resume(call);
   }
 
   Result<Next> resume(Call& call) override {
-    const Result<storage::LoadReport> report =
-        load_->commit(call.fence, call.host.stopping.get_token());
-    ROOST_TRY(report);
-    spdlog::info("loaded {} keys into {}", report->loaded, report->summary.name);
-    v1::LoadResponse response;
-    response.set_loaded(report->loaded);
-    response.set_duplicates(report->duplicates);
-    response.set_created(report->created);
-    describe(report->summary, *response.mutable_summary());
-    call.reply(response);
-    return Next::kFinish;
+    const Status status = committing_ ? commit(call) : add(call);
+    if (is_not_yet(status)) return Next::kResumeInBackground;
+    if (!status.ok()) load_.reset();  // So that nothing of it is left when the client hears.
+    ROOST_TRY(status);
+    if (committing_) return Next::kFinish;
+    committing_ = request_.commit();
+    return committing_ ? Next::kResumeInBackground : Next::kRead;
   }
 
   Status on_end() override {
@@ -168,7 +122,34 @@ class Load final : public Conversation {
     return {};
   }
 
+  Status add(Call& call) {
+    std::vector<storage::LoadEntry> entries;
+    entries.reserve(static_cast<std::size_t>(request_.entries_size()));
+    for (const v1::LoadEntry& entry : request_.entries()) {
+      storage::Expiry expiry;
+      if (entry.has_expires_at_ms()) expiry = {storage::Expiry::kAt, entry.expires_at_ms()};
+      entries.push_back({entry.key(), entry.value(), expiry, entry.line()});
+    }
+    return load_->add(entries, call.fence);
+  }
+
+  Status commit(Call& call) {
+    const Result<storage::LoadReport> report =
+        load_->commit(call.fence, call.host.stopping.get_token());
+    ROOST_TRY(report);
+    spdlog::info("loaded {} keys into {}", report->loaded, report->summary.name);
+    v1::LoadResponse response;
+    response.set_loaded(report->loaded);
+    response.set_duplicates(report->duplicates);
+    response.set_created(report->created);
+    describe(report->summary, *response.mutable_summary());
+    call.reply(response);
+    return {};
+  }
+
+  v1::LoadRequest request_;
   std::unique_ptr<storage::Load> load_;
+  bool committing_ = false;
 };
 
 }  // namespace
@@ -178,8 +159,9 @@ std::vector<Route> catalog_routes() {
       quick<create>("/roost.v1.CatalogService/Create"),
       quick<drop>("/roost.v1.CatalogService/Drop"),
       quick<rename>("/roost.v1.CatalogService/Rename"),
-      quick<list>("/roost.v1.CatalogService/List"),
-      quick<stats>("/roost.v1.CatalogService/Stats"),
+      patient<list>("/roost.v1.CatalogService/List"),
+      patient<stats>("/roost.v1.CatalogService/Stats"),
+      conversation<Convert>("/roost.v1.CatalogService/Convert"),
       conversation<Load>("/roost.v1.CatalogService/Load"),
   };
 }

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include "roost/v1/dictionary.pb.h"
 #include "server/rpc/batch_codec.h"
-#include "server/rpc/call.h"
+#include "server/rpc/messages.h"
 
 namespace roost::server {
 namespace {
@@ -111,12 +110,13 @@ class Pipeline final : public Conversation {
 
   Result<Next> resume(Call& call) override {
     OutcomeWriter outcomes;
-    waiting_ =
-        waiting_.subspan(call.database.execute(waiting_, outcomes, reply_allowance(), call.fence));
+    waiting_ = waiting_.subspan(
+        call.database.execute(waiting_, outcomes, reply_allowance(), call.fence, &pins_));
     v1::PipelineResponse response;
     response.set_continued(!waiting_.empty());
     call.reply(response, outcomes.bytes());
     if (response.continued()) return Next::kResume;
+    pins_.clear();
     operations_ = std::vector<Operation>();  // The next stream gets this memory while it is warm.
     return Next::kRead;
   }
@@ -126,6 +126,7 @@ class Pipeline final : public Conversation {
  private:
   std::vector<Operation> operations_;
   std::span<const Operation> waiting_;
+  storage::SnapshotPins pins_;
 };
 
 Result<std::vector<storage::Check>> checks_of(const v1::TransactRequest& request) {
@@ -167,19 +168,9 @@ Status transact(Call& call) {
 }
 
 Status scan(Call& call, const v1::ScanRequest& request, v1::ScanResponse& response) {
-  constexpr std::size_t kDefaultPageSize = 1000;
-  const std::size_t page_size = request.page_size() == 0 ? kDefaultPageSize : request.page_size();
   const storage::Selection selection{request.prefix(), request.keys_only(),
-                                     std::min(page_size, storage::kMaxOperations),
-                                     reply_allowance()};
-  const auto add = [&](const storage::Entry& entry) {
-    v1::Entry& message = *response.add_entries();
-    message.mutable_key()->assign(entry.key);
-    message.mutable_value()->assign(entry.value);
-    if (entry.expiry != storage::kNever) {
-      message.set_expires_at_ms(entry.expiry.time_since_epoch().count());
-    }
-  };
+                                     page_size(request.page_size()), reply_allowance()};
+  const auto add = [&](const storage::Entry& entry) { describe(entry, *response.add_entries()); };
   const Result<std::string> token =
       call.database.scan(request.dictionary(), request.page_token(), selection, add, call.fence);
   ROOST_TRY(token);

@@ -47,6 +47,18 @@ WireReason to_wire(storage::Reason reason) {
       return {v1::ERROR_REASON_DAMAGED_FILE, GRPC_STATUS_DATA_LOSS};
     case Reason::kNotDurable:
       return {v1::ERROR_REASON_NOT_DURABLE, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kWrongEngine:
+      return {v1::ERROR_REASON_WRONG_ENGINE, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kReadOnly:
+      return {v1::ERROR_REASON_READ_ONLY, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kRangesOverlap:
+      return {v1::ERROR_REASON_RANGES_OVERLAP, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kVersionNotFound:
+      return {v1::ERROR_REASON_VERSION_NOT_FOUND, GRPC_STATUS_NOT_FOUND};
+    case Reason::kBusy:
+      return {v1::ERROR_REASON_BUSY, GRPC_STATUS_ABORTED};
+    case Reason::kNotYet:
+      break;
   }
   return {v1::ERROR_REASON_UNSPECIFIED, GRPC_STATUS_INTERNAL};
 }

@@ -1,27 +1,30 @@
 #include "storage/durability/checkpoint.h"
 
+#include "storage/perfect/perfect_engine.h"
+
 namespace roost::storage {
 
-Status write_dictionaries(const Catalog::Capture& capture, ImageWriter& image, Draft& draft,
-                          const std::stop_token& stop) {
+Status write_dictionaries(const Catalog& catalog, const Catalog::Capture& capture,
+                          ImageWriter& image, Draft& draft, const std::stop_token& stop) {
   const auto add = [&](const Effect& effect) { image.add({&effect, 1}); };
   for (const DictionaryHandle& dictionary : capture.dictionaries) {
-    add({Effect::kCreate, dictionary->id, {}, dictionary->engine->options()});
-    if (!dictionary->name.empty()) add({Effect::kName, dictionary->id, {dictionary->name}});
+    add(creation(dictionary->id, dictionary->engine->options()));
+    if (!dictionary->name.empty()) add(naming(dictionary->id, dictionary->name));
+    const PerfectEngine* const snapshot = as_snapshot(*dictionary->engine);
+    if (snapshot != nullptr && !snapshot->volumes().empty()) {
+      add(versioning(dictionary->id, snapshot->versions().encode()));
+    }
   }
   image.cut();
-  for (const DictionaryHandle& dictionary : capture.dictionaries) {
-    const EntryVisitor store = [&](const Entry& entry) {
-      add({Effect::kStore, dictionary->id, entry});
-    };
-    Cursor cursor;
-    for (bool more = true; more;) {
-      if (stop.stop_requested()) return shutting_down();
-      Fence unneeded;
-      Page page({.allowance = Allowance(4 * kMiB)}, kDawn, unneeded, store);
-      more = dictionary->engine->scan(cursor, page);
-      if (image.has_bytes()) ROOST_TRY(draft.append(image.take_bytes()));
-    }
+  const Itinerary::Visitor store = [&](DictionaryId id, const Entry& entry) {
+    add({Effect::kStore, id, entry});
+  };
+  for (bool more = true; more;) {
+    if (stop.stop_requested()) return shutting_down();
+    const Result<bool> walked = catalog.walk(capture, store);
+    ROOST_TRY(walked);
+    more = *walked;
+    if (image.has_bytes()) ROOST_TRY(draft.append(image.take_bytes()));
   }
   return {};
 }

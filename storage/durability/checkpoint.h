@@ -12,8 +12,9 @@ namespace roost::storage {
 //
 // Writers go on meanwhile, so each segment is seen at a different moment. Replaying the log from
 // the capture on repairs that, since storing and erasing give the same result whatever was there.
-Status write_dictionaries(const Catalog::Capture& capture, ImageWriter& image, Draft& draft,
-                          const std::stop_token& stop);
+// Of a snapshot it writes only the list of versions.
+Status write_dictionaries(const Catalog& catalog, const Catalog::Capture& capture,
+                          ImageWriter& image, Draft& draft, const std::stop_token& stop);
 
 // Removes the files that the newest checkpoint has replaced, and abandoned drafts.
 Status remove_obsolete_files(Folder& folder);

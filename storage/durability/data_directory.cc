@@ -4,6 +4,7 @@
 
 #include "storage/durability/checkpoint.h"
 #include "storage/durability/replay.h"
+#include "storage/perfect/perfect_engine.h"
 
 namespace roost::storage {
 namespace {
@@ -26,10 +27,25 @@ Result<LogFile> seal_off_tail(const LogReader& log) {
   return last;
 }
 
+// They do not stop a start: calls that need them fail, and the rest is served.
+void report_unreadable_snapshots(const Catalog& catalog) {
+  for (const DictionaryHandle& dictionary : catalog.capture().dictionaries) {
+    const PerfectEngine* const snapshot = as_snapshot(*dictionary->engine);
+    if (snapshot == nullptr) continue;
+    for (const VolumeHandle& volume : snapshot->volumes()) {
+      const auto file = volume->file();
+      if (file.ok()) continue;
+      volume->complain({Reason::kDamagedFile, fmt::format("a version of \"{}\" is unreadable: {}",
+                                                          dictionary->name, file.error().message)});
+    }
+  }
+}
+
 }  // namespace
 
 Result<std::unique_ptr<DataDirectory>> DataDirectory::open(std::shared_ptr<Folder> folder,
-                                                           Catalog& catalog, Durability durability,
+                                                           Catalog& catalog, Shelf& shelf,
+                                                           Durability durability,
                                                            const Observer& observer) {
   std::unique_ptr<DataDirectory> directory(new DataDirectory(std::move(folder), catalog, observer));
   const Result<Inventory> inventory = claim(*directory->folder_, Access::kWrite);
@@ -37,6 +53,9 @@ Result<std::unique_ptr<DataDirectory>> DataDirectory::open(std::shared_ptr<Folde
   ROOST_TRY(inventory->is_empty() ? directory->start(durability)
                                   : directory->recover(*inventory, durability));
   ROOST_TRY(remove_obsolete_files(*directory->folder_));
+  // Recovery has synced the log, so the files that it does not name can go.
+  for (const FileId id : inventory->snapshots) shelf.get(id);
+  shelf.sweep([] { return Status(); });
   return directory;
 }
 
@@ -58,6 +77,7 @@ Status DataDirectory::recover(const Inventory& inventory, Durability durability)
   const Result<Replayed> replayed = replay(*history, catalog_, observer_);
   ROOST_TRY(replayed);
   ROOST_TRY(report_tail(*history, observer_));
+  report_unreadable_snapshots(catalog_);
   const Result<LogFile> file = seal_off_tail(history->log());
   ROOST_TRY(file);
 
@@ -112,12 +132,12 @@ Result<std::uint64_t> DataDirectory::write_checkpoint(const std::stop_token& sto
   // After a failure the next try shares the log file, so that tries do not pile up files.
   if (generation_has_checkpoint_) ROOST_TRY(begin_generation());
   Sequence captured_at{};
-  const Catalog::Capture capture = catalog_.capture([&] { captured_at = log_->last(); });
+  const Catalog::Capture capture = catalog_.capture_to_walk([&] { captured_at = log_->last(); });
 
   Result<Draft> draft = Draft::begin(*folder_, checkpoint_name(generation_));
   ROOST_TRY(draft);
   ImageWriter image(lineage_, generation_, captured_at, capture.last_id);
-  ROOST_TRY(write_dictionaries(capture, image, *draft, stop));
+  ROOST_TRY(write_dictionaries(catalog_, capture, image, *draft, stop));
   // The walk may have seen half of a transaction. Only the log can make it whole.
   const Sequence reach = log_->last();
   image.finish(reach);
@@ -135,13 +155,15 @@ Result<std::uint64_t> DataDirectory::write_checkpoint(const std::stop_token& sto
 
 Result<Backup> DataDirectory::backup() {
   const std::lock_guard lock(files_mutex_);
-  const Sequence last = log_->committed();
+  Sequence last{};
+  PieceSender files(catalog_.capture([&] { last = log_->last(); }));
+  ROOST_TRY(log_->await(last));
   const Result<Inventory> inventory = Inventory::of(*folder_);
   ROOST_TRY(inventory);
   Result<History> history =
       History::of_directory(*folder_, *inventory, Access::kRead, refuse_damage);
   ROOST_TRY(history);
-  return Backup(std::move(*history), last);
+  return Backup(std::move(*history), std::move(files), last);
 }
 
 }  // namespace roost::storage

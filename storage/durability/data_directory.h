@@ -22,13 +22,16 @@ struct DiskUse {
 // The files behind one catalog, while it is served. Thread-safe.
 class DataDirectory {
  public:
-  // Locks the folder, and recovers what it holds into an empty catalog. Both the catalog and the
+  // Locks the folder, and recovers what it holds into an empty catalog. The catalog and the
   // observer must outlive the result.
   static Result<std::unique_ptr<DataDirectory>> open(std::shared_ptr<Folder> folder,
-                                                     Catalog& catalog, Durability durability,
+                                                     Catalog& catalog, Shelf& shelf,
+                                                     Durability durability,
                                                      const Observer& observer);
 
   Log& log() { return *log_; }
+  // Blocks until every change so far is on the disk.
+  Status sync_log() { return log_->sync_through(log_->last()); }
   DiskUse use() const;
 
   // Blocks until a new checkpoint has replaced the older files. Writers go on. Returns its size.

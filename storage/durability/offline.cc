@@ -6,14 +6,30 @@
 
 #include "storage/durability/checkpoint.h"
 #include "storage/durability/replay.h"
+#include "storage/engines.h"
+#include "storage/perfect/rollback.h"
 
 namespace roost::storage {
 namespace {
 
 // A data set in memory, with no server around it.
 struct Workbench {
+  Workbench(Folder& folder, const Observer& observer)
+      : shelf(std::shared_ptr<Folder>(std::shared_ptr<Folder>(), &folder), observer) {}
+
+  // Replays a history, and reads all of its snapshots' files.
+  Result<Replayed> load(History& history, const Observer& observer, const DamagePolicy& policy,
+                        PieceReceiver* files = nullptr) {
+    ROOST_TRY(replay(history, catalog, observer, files));
+    NullLog log;
+    Fence fence;
+    ROOST_TRY(forget_damaged_versions(catalog, {log, memory, kDawn, fence}, policy));
+    return take_stock(catalog);
+  }
+
   Memory memory;
-  Catalog catalog{memory, system_random};
+  Shelf shelf;
+  Catalog catalog{memory, engine_maker(memory, shelf, system_random)};
 };
 
 Result<Inventory> claim_data(Folder& folder, Access access) {
@@ -23,14 +39,13 @@ Result<Inventory> claim_data(Folder& folder, Access access) {
 }
 
 // Writes the catalog as a new epoch, which takes effect with the last rename.
-Status rewrite(Folder& folder, const Catalog& catalog, const History& history,
-               std::uint64_t generation) {
+Status rewrite(Folder& folder, Catalog& catalog, const History& history, std::uint64_t generation) {
   const Lineage lineage{history.lineage().data_set, history.lineage().epoch + 1};
-  const Catalog::Capture capture = catalog.capture([] {});
+  const Catalog::Capture capture = catalog.capture_to_walk();
   Result<Draft> draft = Draft::begin(folder, checkpoint_name(generation));
   ROOST_TRY(draft);
   ImageWriter image(lineage, generation, history.log().last(), capture.last_id);
-  ROOST_TRY(write_dictionaries(capture, image, *draft, {}));
+  ROOST_TRY(write_dictionaries(catalog, capture, image, *draft, {}));
   image.finish(history.log().last());
   ROOST_TRY(draft->append(image.take_bytes()));
 
@@ -43,6 +58,23 @@ Status rewrite(Folder& folder, const Catalog& catalog, const History& history,
   return published.error();
 }
 
+Status restore_into(Folder& folder, FileHandle backup, const Observer& observer) {
+  Result<History> history = History::of_backup(std::move(backup));
+  ROOST_TRY(history);
+  const DamagePolicy left_out = [&](const Error& damage) {
+    observer.warn("the backup lacks a file that was damaged already: " + damage.message);
+    return Status();
+  };
+  Workbench bench(folder, observer);
+  PieceReceiver files(bench.shelf);
+  const auto found = bench.load(*history, observer, left_out, &files);
+  ROOST_TRY(found);
+  // Generation 1 would mean that the log alone is the whole history.
+  ROOST_TRY(rewrite(folder, bench.catalog, *history, /*generation=*/2));
+  observer.inform(fmt::format("restored {} into {}", describe(*found), folder.path()));
+  return {};
+}
+
 }  // namespace
 
 Status check_directory(Folder& folder, const Observer& observer) {
@@ -50,8 +82,8 @@ Status check_directory(Folder& folder, const Observer& observer) {
   ROOST_TRY(inventory);
   Result<History> history = History::of_directory(folder, *inventory, Access::kRead, refuse_damage);
   ROOST_TRY(history);
-  Workbench bench;
-  const auto found = replay(*history, bench.catalog, observer);
+  Workbench bench(folder, observer);
+  const auto found = bench.load(*history, observer, refuse_damage);
   ROOST_TRY(found);
   ROOST_TRY(report_tail(*history, observer));
   observer.inform(fmt::format("{} is sound: it holds {}", folder.path(), describe(*found)));
@@ -67,8 +99,9 @@ Status repair_directory(Folder& folder, const Observer& observer) {
   };
   Result<History> history = History::of_directory(folder, *inventory, Access::kRead, salvage);
   ROOST_TRY(history);
-  Workbench bench;
-  const auto found = replay(*history, bench.catalog, observer);
+  Workbench bench(folder, observer);
+  const auto found =
+      bench.load(*history, observer, [&](const Error& damage) { return history->report(damage); });
   ROOST_TRY(found);
   if (!history->is_damaged()) {
     observer.inform(folder.path() + " is not damaged, so nothing was changed");
@@ -79,6 +112,7 @@ Status repair_directory(Folder& folder, const Observer& observer) {
   std::vector<std::string> originals = inventory->obsolete;
   if (inventory->checkpoint != 0) originals.push_back(checkpoint_name(inventory->checkpoint));
   for (const std::uint64_t log : inventory->logs) originals.push_back(log_name(log));
+  for (const FileId id : inventory->snapshots) originals.push_back(snapshot_name(id));
   const std::uint64_t generation =
       1 + (inventory->logs.empty() ? inventory->checkpoint : inventory->logs.back());
   ROOST_TRY(folder.preserve(originals, shelter_name(generation)));
@@ -98,15 +132,13 @@ Status restore_directory(Folder& folder, FileHandle backup, const Observer& obse
                  folder.path() +
                      " is not empty, and a restore overwrites nothing: choose another --data-dir"};
   }
-  Result<History> history = History::of_backup(std::move(backup));
-  ROOST_TRY(history);
-  Workbench bench;
-  const auto found = replay(*history, bench.catalog, observer);
-  ROOST_TRY(found);
-  // Generation 1 would mean that the log alone is the whole history.
-  ROOST_TRY(rewrite(folder, bench.catalog, *history, /*generation=*/2));
-  observer.inform(fmt::format("restored {} into {}", describe(*found), folder.path()));
-  return {};
+  Status restored = restore_into(folder, std::move(backup), observer);
+  if (restored.ok()) return restored;
+  // Leave the directory empty, so that the command can be run again.
+  if (const Result<Inventory> left = Inventory::of(folder); left.ok() && left->checkpoint == 0) {
+    for (const FileId id : left->snapshots) std::ignore = folder.remove(snapshot_name(id));
+  }
+  return restored;
 }
 
 }  // namespace roost::storage

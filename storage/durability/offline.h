@@ -8,7 +8,7 @@
 
 namespace roost::storage {
 
-// Succeeds if a server would start. Changes nothing.
+// Succeeds if a server would start and find every snapshot whole. Changes nothing.
 Status check_directory(Folder& folder, const Observer& observer);
 
 // If there is damage, keeps the files in a subdirectory and replaces them with all that can be

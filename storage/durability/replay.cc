@@ -6,77 +6,76 @@
 
 #include "storage/batch.h"
 #include "storage/engines.h"
+#include "storage/perfect/versions.h"
+#include "storage/relink.h"
 
 namespace roost::storage {
 namespace {
 
 constexpr std::chrono::seconds kProgressEvery(2);
 
-class Replayer final : private Reply {
+class Replayer {
  public:
-  Replayer(Catalog& catalog, History& history, const Observer& observer)
-      : catalog_(catalog), history_(history), observer_(observer) {}
+  Replayer(Catalog& catalog, History& history, const Observer& observer, PieceReceiver* files)
+      : catalog_(catalog), history_(history), observer_(observer), files_(files) {}
 
   Status apply(std::span<const Effect> effects) {
     while (!effects.empty()) {
       const Effect& first = effects.front();
       const auto differs = [&](const Effect& effect) {
-        return effect.changes_catalog() || effect.dictionary != first.dictionary;
+        return !effect.is_on_one_key() || effect.dictionary != first.dictionary;
       };
-      const auto end = std::find_if(effects.begin() + 1, effects.end(), differs);
-      const std::size_t run =
-          first.changes_catalog() ? 1 : static_cast<std::size_t>(end - effects.begin());
-      ROOST_TRY(first.changes_catalog() ? change_catalog(first)
-                                        : change_entries(effects.first(run)));
-      effects = effects.subspan(run);
+      const auto end =
+          first.is_on_one_key() ? std::ranges::find_if(effects, differs) : effects.begin() + 1;
+      ROOST_TRY(first.is_on_one_key() ? change_entries({effects.begin(), end}) : apply_one(first));
+      effects = {end, effects.end()};
     }
     return {};
   }
 
   Result<Replayed> finish() {
-    Replayed totals;
-    for (const DictionaryHandle& dictionary : catalog_.capture([] {}).dictionaries) {
-      const std::uint64_t keys = summarize(*dictionary, fence_).count;
-      if (dictionary->name.empty()) {
-        if (!history_.is_damaged() || keys == 0) {
-          catalog_.discard(context_, dictionary->id);
-          continue;
-        }
+    for (const DictionaryHandle& dictionary : catalog_.capture().dictionaries) {
+      if (!dictionary->name.empty()) continue;
+      if (history_.is_damaged() && dictionary->engine->count(kDawn) > 0) {
         ROOST_TRY(rescue(dictionary->id));
+      } else {
+        catalog_.discard(context_, dictionary->id);
       }
-      ++totals.dictionaries;
-      totals.keys += keys;
     }
     catalog_.free_retired();
-    return totals;
+    return take_stock(catalog_);
   }
 
  private:
-  void add(const Operation& /*operation*/, const Outcome& /*outcome*/) override {}
-  void refuse(const Operation& /*operation*/, const Error& error) override { refusal_ = error; }
-
   Status nonsense(DictionaryId id, std::string_view what) const {
     return history_.report(
         {Reason::kDamagedFile, fmt::format("the records of dictionary number {} make no sense: {}",
                                            static_cast<std::uint64_t>(id), what)});
   }
 
+  Status commit(const Effect& effect) { return catalog_.edit(context_).commit({&effect, 1}); }
+
   // Makes up a dictionary whose creation was lost, if the policy allows.
-  Status require(DictionaryId id) {
-    if (catalog_.find(id)) return {};
-    ROOST_TRY(nonsense(id, "it is used without having been created"));
-    return catalog_.replay(context_, {Effect::kCreate, id, {}, *resolve({})});
+  Result<DictionaryHandle> require(DictionaryId id, EngineKind made_up = EngineKind::kCuckoo) {
+    if (!catalog_.find(id)) {
+      ROOST_TRY(nonsense(id, "it is used without having been created"));
+      ROOST_TRY(commit(creation(id, *resolve({made_up}))));
+    }
+    return catalog_.find(id);
   }
 
   Status rescue(DictionaryId id) {
     std::string name = fmt::format("recovered-{}", static_cast<std::uint64_t>(id));
     while (catalog_.find(name, fence_).ok()) name += '_';
     observer_.warn(fmt::format("a dictionary that lost its name is now called {}", name));
-    return catalog_.replay(context_, {Effect::kName, id, {name}});
+    return commit(naming(id, name));
   }
 
   Status change_entries(std::span<const Effect> effects) {
-    ROOST_TRY(require(effects[0].dictionary));
+    const DictionaryId id = effects[0].dictionary;
+    const Result<DictionaryHandle> dictionary = require(id);
+    ROOST_TRY(dictionary);
+    if ((*dictionary)->engine->is_snapshot()) return nonsense(id, "a snapshot is written to");
     operations_.clear();
     for (const Effect& effect : effects) {
       const auto& [key, value, expiry] = effect.entry;
@@ -85,44 +84,116 @@ class Replayer final : private Reply {
       if (effect.kind == Effect::kExpire) action = Action::kExpire;
       operations_.push_back({action, {}, key, value, {}, Expiry::at(expiry)});
     }
-    Allowance unlimited;
-    Batch(context_, *catalog_.find(effects[0].dictionary), *this, unlimited).run(operations_);
-    return refusal_;
+    return write_all(context_, **dictionary, operations_);
   }
 
-  Status change_catalog(const Effect& effect) {
-    const DictionaryId id = effect.dictionary;
-    if (effect.kind == Effect::kCreate) {
-      const auto& [engine, family, max_load] = effect.options;
-      if (catalog_.find(id)) return nonsense(id, "it is created twice");
-      if (!resolve({engine, family, max_load}).ok()) return nonsense(id, "its options are unknown");
-    } else {
-      ROOST_TRY(require(id));
-    }
-    if (effect.kind == Effect::kName) {
-      if (!check_name(effect.entry.key).ok()) return nonsense(id, "its name is not valid");
-      if (const auto holder = catalog_.find(effect.entry.key, fence_); holder.ok()) {
-        ROOST_TRY(nonsense(id, "it takes a name that is in use"));
-        ROOST_TRY(rescue((*holder)->id));
-      }
-    }
-    ROOST_TRY(catalog_.replay(context_, effect));
+  Status apply_one(const Effect& effect) {
+    ROOST_TRY(apply_by_kind(effect));
     catalog_.free_retired();
     return {};
+  }
+
+  Status apply_by_kind(const Effect& effect) {
+    const DictionaryId id = effect.dictionary;
+    switch (effect.kind) {
+      case Effect::kFilePiece:
+        return files_ != nullptr ? files_->take(effect) : nonsense(id, "a log holds a file");
+      case Effect::kCreate:
+        return create(effect);
+      case Effect::kName:
+        return give_name(effect);
+      case Effect::kVersions:
+        return set_versions(effect);
+      case Effect::kDrop:
+        ROOST_TRY(require(id));
+        return commit(effect);
+      default:
+        return relink(effect);
+    }
+  }
+
+  Status create(const Effect& effect) {
+    const DictionaryId id = effect.dictionary;
+    if (catalog_.find(id)) return nonsense(id, "it is created twice");
+    const Result<Options> options = resolve(choices_for(effect.options));
+    if (!options.ok() || options->engine != effect.options.engine) {
+      return nonsense(id, "its options are unknown");
+    }
+    return commit(creation(id, *options));
+  }
+
+  Status give_name(const Effect& effect) {
+    const DictionaryId id = effect.dictionary;
+    ROOST_TRY(require(id));
+    if (!check_name(effect.entry.key).ok()) return nonsense(id, "its name is not valid");
+    if (const auto holder = catalog_.find(effect.entry.key, fence_); holder.ok()) {
+      ROOST_TRY(nonsense(id, "it takes a name that is in use"));
+      ROOST_TRY(rescue((*holder)->id));
+    }
+    return commit(effect);
+  }
+
+  Status set_versions(const Effect& effect) {
+    const DictionaryId id = effect.dictionary;
+    const Result<DictionaryHandle> dictionary = require(id, EngineKind::kPerfect);
+    ROOST_TRY(dictionary);
+    if (!Versions::decode(effect.entry.value)) return nonsense(id, "its versions are malformed");
+    // One that was made up when it got its name is still empty.
+    const Engine& engine = *(*dictionary)->engine;
+    if (!engine.is_snapshot()) {
+      ROOST_TRY(nonsense(id, "it has versions, and is no snapshot"));
+      if (engine.count(kDawn) > 0) return {};
+    }
+    return commit(effect);
+  }
+
+  Status relink(const Effect& effect) {
+    const DictionaryId id = effect.dictionary;
+    const bool is_range = effect.kind == Effect::kEraseRange;
+    const Result<DictionaryHandle> left = require(id, EngineKind::kTreap);
+    ROOST_TRY(left);
+    const Result<DictionaryHandle> right =
+        is_range ? left : require(effect.other, EngineKind::kTreap);
+    ROOST_TRY(right);
+    if (!require_ordered(**left).ok() || !require_ordered(**right).ok()) {
+      return nonsense(id, "it is cut or joined, and keeps no order");
+    }
+    if (is_range) {
+      const auto& [start, end, expiry] = effect.entry;
+      ROOST_TRY(erase_range(catalog_, context_, **left,
+                            {start, end.empty() ? std::nullopt : std::optional(end)}));
+      return {};
+    }
+    const bool is_split = effect.kind == Effect::kSplit;
+    if (id == effect.other || (is_split && (*right)->engine->count(kDawn) > 0)) {
+      return nonsense(id, "it is cut or joined with the wrong partner");
+    }
+    const Status moved = commit(effect);
+    const bool overlaps = !moved.ok() && moved.error().reason == Reason::kRangesOverlap;
+    return overlaps ? nonsense(id, "it is joined with one that overlaps it") : moved;
   }
 
   Catalog& catalog_;
   History& history_;
   const Observer& observer_;
+  PieceReceiver* files_;
   NullLog log_;
   const Memory no_limit_;
   Fence fence_;
   const Context context_{log_, no_limit_, kDawn, fence_};
   std::vector<Operation> operations_;
-  Status refusal_;
 };
 
 }  // namespace
+
+Replayed take_stock(const Catalog& catalog) {
+  Replayed totals;
+  for (const DictionaryHandle& dictionary : catalog.capture().dictionaries) {
+    ++totals.dictionaries;
+    totals.keys += dictionary->engine->count(kDawn);
+  }
+  return totals;
+}
 
 std::string describe(const Replayed& replayed) {
   return fmt::format("{} {} with {} {}", replayed.dictionaries,
@@ -130,9 +201,10 @@ std::string describe(const Replayed& replayed) {
                      replayed.keys == 1 ? "key" : "keys");
 }
 
-Result<Replayed> replay(History& history, Catalog& catalog, const Observer& observer) {
+Result<Replayed> replay(History& history, Catalog& catalog, const Observer& observer,
+                        PieceReceiver* files) {
   using Steady = std::chrono::steady_clock;
-  Replayer replayer(catalog, history, observer);
+  Replayer replayer(catalog, history, observer, files);
   catalog.reserve_ids(history.last_id());
   std::vector<Effect> effects;
   for (Steady::time_point reported = Steady::now();;) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "storage/catalog.h"
+#include "storage/durability/snapshot_pieces.h"
 #include "storage/log/history.h"
 
 namespace roost::storage {
@@ -10,6 +11,8 @@ struct Replayed {
   std::uint64_t keys = 0;
 };
 
+// Of a catalog that nobody else is using.
+Replayed take_stock(const Catalog& catalog);
 // Such as "1 dictionary with 20 keys".
 std::string describe(const Replayed& replayed);
 
@@ -18,7 +21,9 @@ std::string describe(const Replayed& replayed);
 //
 // A dictionary that ends up without a name is a load that was never published, and is discarded.
 // But if damage was let pass, that may have taken its name, and it is kept as recovered-ID.
-Result<Replayed> replay(History& history, Catalog& catalog, const Observer& observer);
+// Only a backup holds files, which go to `files`.
+Result<Replayed> replay(History& history, Catalog& catalog, const Observer& observer,
+                        PieceReceiver* files = nullptr);
 
 // Tells the observer what lies past the end of a history that has been read.
 Status report_tail(const History& history, const Observer& observer);

@@ -24,6 +24,11 @@ enum class Code : std::uint8_t {
   kName = 5,
   kDrop = 6,
   kExpire = 7,
+  kEraseRange = 8,
+  kSplit = 9,
+  kJoin = 10,
+  kVersions = 11,
+  kFilePiece = 12,
 };
 
 std::uint64_t checksum_of(const FileHeader& header) {
@@ -78,6 +83,21 @@ void put_effect(Numbers& numbers, const Effect& effect) {
     case Effect::kDrop:
       numbers.put(Code::kDrop, effect.dictionary);
       break;
+    case Effect::kEraseRange:
+      numbers.put(Code::kEraseRange, effect.dictionary, key.size(), value.size());
+      break;
+    case Effect::kSplit:
+      numbers.put(Code::kSplit, effect.dictionary, effect.other, key.size());
+      break;
+    case Effect::kJoin:
+      numbers.put(Code::kJoin, effect.dictionary, effect.other);
+      break;
+    case Effect::kVersions:
+      numbers.put(Code::kVersions, effect.dictionary, value.size());
+      break;
+    case Effect::kFilePiece:
+      numbers.put(Code::kFilePiece, effect.dictionary, value.size());
+      break;
   }
 }
 
@@ -97,13 +117,14 @@ class Decoder {
 
   void effect(Effect& effect) {
     const auto code = number<Code>(0xff);
-    effect.dictionary = number<DictionaryId>(~std::uint64_t{0} >> 1);
+    effect.dictionary = id();
     switch (code) {
       case Code::kStoreExpiring:
         effect.entry.expiry = expiry();
         [[fallthrough]];
-      case Code::kStore: {
-        effect.kind = Effect::kStore;
+      case Code::kStore:
+      case Code::kEraseRange: {
+        effect.kind = code == Code::kEraseRange ? Effect::kEraseRange : Effect::kStore;
         const std::uint64_t key_size = number(kMaxKeyBytes);
         const std::uint64_t value_size = number(kMaxValueBytes);
         effect.entry.key = text(key_size);
@@ -128,11 +149,27 @@ class Decoder {
       case Code::kDrop:
         effect.kind = Effect::kDrop;
         return;
+      case Code::kSplit:
+        effect.kind = Effect::kSplit;
+        effect.other = id();
+        effect.entry.key = text(number(kMaxKeyBytes));
+        return;
+      case Code::kJoin:
+        effect.kind = Effect::kJoin;
+        effect.other = id();
+        return;
+      case Code::kVersions:
+      case Code::kFilePiece:
+        effect.kind = code == Code::kVersions ? Effect::kVersions : Effect::kFilePiece;
+        effect.entry.value = text(number(kMaxValueBytes));
+        return;
     }
     throw protozero::invalid_tag_exception();
   }
 
  private:
+  DictionaryId id() { return number<DictionaryId>(~std::uint64_t{0} >> 1); }
+
   Time expiry() {
     const auto milliseconds = number<std::int64_t>(kMaxMilliseconds);
     return milliseconds == 0 ? kNever : Time(std::chrono::milliseconds(milliseconds));

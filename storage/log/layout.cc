@@ -14,19 +14,21 @@ namespace {
 constexpr std::string_view kDraftSuffix = ".draft";
 constexpr std::size_t kDigits = 16;
 
-// The generation for which `name_of` gives this name.
-std::optional<std::uint64_t> generation_in(std::string_view name,
-                                           std::string (*name_of)(std::uint64_t)) {
+// The number for which `name_of` gives this name.
+std::optional<std::uint64_t> number_in(std::string_view name,
+                                       std::string (*name_of)(std::uint64_t)) {
   if (name.size() < kDigits) return std::nullopt;
   std::uint64_t generation = 0;
   std::from_chars(name.end() - kDigits, name.end(), generation, 16);
   return generation > 0 && name == name_of(generation) ? std::optional(generation) : std::nullopt;
 }
 
+std::string numbered_snapshot(std::uint64_t id) { return fmt::format("snapshot-{:016x}", id); }
+
 bool is_draft(std::string_view name) {
   if (!name.ends_with(kDraftSuffix)) return false;
   name.remove_suffix(kDraftSuffix.size());
-  return generation_in(name, log_name) || generation_in(name, checkpoint_name);
+  return number_in(name, log_name) || number_in(name, checkpoint_name);
 }
 
 std::string draft_name(const std::string& name) { return name + std::string(kDraftSuffix); }
@@ -39,6 +41,8 @@ std::string checkpoint_name(std::uint64_t generation) {
   return fmt::format("checkpoint-{:016x}", generation);
 }
 
+std::string snapshot_name(FileId id) { return numbered_snapshot(static_cast<std::uint64_t>(id)); }
+
 std::string shelter_name(std::uint64_t generation) {
   return fmt::format("before-repair-{:016x}", generation);
 }
@@ -49,17 +53,19 @@ Result<Inventory> Inventory::of(Folder& folder) {
   std::ranges::sort(*names);
   Inventory inventory;
   for (const std::string& name : *names) {
-    inventory.checkpoint = generation_in(name, checkpoint_name).value_or(inventory.checkpoint);
+    inventory.checkpoint = number_in(name, checkpoint_name).value_or(inventory.checkpoint);
   }
   for (const std::string& name : *names) {
-    const auto log = generation_in(name, log_name);
-    const auto checkpoint = generation_in(name, checkpoint_name);
-    if (log && *log >= inventory.checkpoint) {
+    const auto log = number_in(name, log_name);
+    const auto checkpoint = number_in(name, checkpoint_name);
+    if (const auto snapshot = number_in(name, numbered_snapshot)) {
+      inventory.snapshots.push_back(FileId{*snapshot});
+    } else if (log && *log >= inventory.checkpoint) {
       inventory.logs.push_back(*log);
     } else if (log || (checkpoint && *checkpoint < inventory.checkpoint) || is_draft(name)) {
       inventory.obsolete.push_back(name);
     } else if (!checkpoint && name != kLockName && name != "lost+found" &&
-               !generation_in(name, shelter_name)) {
+               !number_in(name, shelter_name)) {
       inventory.foreign.push_back(name);
     }
   }

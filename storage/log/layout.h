@@ -4,7 +4,7 @@
 //
 // checkpoint-G holds the data as of some change in or just before log-G. The state is the newest
 // checkpoint, then log-G, log-G+1 and so on. Generation 1 starts from nothing and has no
-// checkpoint.
+// checkpoint. snapshot-ID holds one version of a snapshot, and counts only if that state names it.
 
 #include <cstdint>
 #include <string>
@@ -17,17 +17,19 @@ namespace roost::storage {
 
 std::string log_name(std::uint64_t generation);
 std::string checkpoint_name(std::uint64_t generation);
+std::string snapshot_name(FileId id);
 // Where a repair that starts this generation keeps the files that it replaces.
 std::string shelter_name(std::uint64_t generation);
 
 struct Inventory {
   static Result<Inventory> of(Folder& folder);
 
-  bool is_empty() const { return checkpoint == 0 && logs.empty(); }
+  bool is_empty() const { return checkpoint == 0 && logs.empty() && snapshots.empty(); }
   std::uint64_t first_generation() const { return std::max<std::uint64_t>(checkpoint, 1); }
 
-  std::uint64_t checkpoint = 0;       // The newest generation that has one, or 0.
-  std::vector<std::uint64_t> logs;    // From that generation on, in order.
+  std::uint64_t checkpoint = 0;     // The newest generation that has one, or 0.
+  std::vector<std::uint64_t> logs;  // From that generation on, in order.
+  std::vector<FileId> snapshots;
   std::vector<std::string> obsolete;  // Older generations, and drafts.
   std::vector<std::string> foreign;   // Whatever Roost did not put there.
 };

@@ -47,7 +47,7 @@ class HashEngine final : public Engine {
   }
 
   // The position is the hash, which no split or merge changes.
-  bool scan(Cursor& cursor, Page& page) override {
+  Result<bool> scan(Cursor& cursor, Page& page) override {
     const Hash from = cursor.position;
     Part<T>& at = part(from);
     const std::lock_guard lock(at.latch);
@@ -111,7 +111,7 @@ class HashEngine final : public Engine {
     return slot == nullptr ? std::nullopt : std::optional(slot->record().entry());
   }
 
-  std::uint64_t count() const override {
+  std::uint64_t count(Time /*now*/) const override {
     std::uint64_t total = 0;
     for (const Part<T>& each : parts_) total += each.directory.count();
     return total;
@@ -208,7 +208,7 @@ class HashEngine final : public Engine {
 
   void tidy(Part<T>& each, Upkeep& upkeep) {
     std::unique_lock lock(each.latch);
-    const auto log_erasure = [&](auto& keys) { return upkeep.log_erasure(keys, each.latch); };
+    const auto log_erasure = [&](auto& keys) { return upkeep.log_erasure(keys, each.latch).ok(); };
     if (upkeep.thorough() || each.tidy_at <= upkeep.now(each.latch)) {
       each.tidy_at = kNever;  // Writers lower it again while the latch is released.
       Directory<T>& directory = each.directory;

@@ -121,7 +121,7 @@ void run_flat_map(benchmark::State& state) {
 
 void register_benchmarks() {
   benchmark::RegisterBenchmark("lookup_5M/unordered_flat_map", run_flat_map);
-  for (const EngineType& type : engine_types()) {
+  for (const HashEngineType& type : hash_engine_types()) {
     benchmark::RegisterBenchmark(fmt::format("lookup_5M/{}", type.traits.name).c_str(), run_batches,
                                  type.kind, kManyKeys, /*half_writes=*/false);
   }

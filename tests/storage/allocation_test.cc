@@ -112,7 +112,7 @@ TEST_P(Allocation, AFailedTransactionChangesNothingAndLeaksNothing) {
 }
 
 TEST_P(Allocation, AFailedCatalogChangeChangesNothing) {
-  const auto only_d = [&] { EXPECT_EQ(database.list("", 9, fence).back().name, "d"); };
+  const auto only_d = [&] { EXPECT_EQ(database.list("", 9, fence)->back().name, "d"); };
   EXPECT_GT(
       fail_each([&](Answers&) { return refusal(database.create("e", {}, false, fence)); }, only_d),
       0);

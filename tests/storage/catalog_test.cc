@@ -48,7 +48,7 @@ TEST_F(Names, RenameMovesTheEntriesAndDropFreesThem) {
 
 TEST_F(Names, AreListedInOrderAPageAtATime) {
   for (const char* name : {"c", "a", "b"}) create(name);
-  const std::vector<Summary> page = database.list("a", 1, fence);
+  const std::vector<Summary> page = *database.list("a", 1, fence);
   ASSERT_EQ(page.size(), 1);
   EXPECT_EQ(page[0].name, "b");
 }

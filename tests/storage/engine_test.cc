@@ -115,7 +115,8 @@ TEST_P(Resizing, StatsMeasureProbesNearThePrediction) {
 class Degenerate : public testing::TestWithParam<Options> {
  protected:
   void rig(const Hasher& hasher) {
-    const auto type = std::ranges::find(engine_types(), GetParam().engine, &EngineType::kind);
+    const auto type =
+        std::ranges::find(hash_engine_types(), GetParam().engine, &HashEngineType::kind);
     dictionary_.engine = type->make(memory, GetParam(), hasher, 1);
   }
 
@@ -136,7 +137,7 @@ class Degenerate : public testing::TestWithParam<Options> {
     Cursor cursor;
     for (bool more = true; more;) {
       Page page({.most_entries = size}, kDawn, fence_, add);
-      more = dictionary_.engine->scan(cursor, page);
+      more = *dictionary_.engine->scan(cursor, page);
     }
     return seen.size();
   }

@@ -91,7 +91,8 @@ Contents Driver::contents(std::string_view name, const Selection& selection) {
 
 Summary Driver::summary(std::string_view name) {
   Fence fence;
-  const Result<Stats> stats = database.stats(name, /*with_details=*/false, fence);
+  const Result<Stats> stats =
+      patiently([&] { return database.stats(name, /*with_details=*/false, fence); });
   must(stats);
   return stats->summary;
 }
@@ -105,7 +106,7 @@ HashStats Driver::hash_stats(std::string_view name) {
 
 std::vector<Options> every_configuration() {
   std::vector<Options> all;
-  for (const EngineType& type : engine_types()) {
+  for (const HashEngineType& type : hash_engine_types()) {
     for (const HashFamily family :
          {HashFamily::kTabulation, HashFamily::kCarterWegman, HashFamily::kMultiplyShift}) {
       if (const Result<Options> options = resolve({type.kind, family}); options.ok()) {
@@ -118,7 +119,7 @@ std::vector<Options> every_configuration() {
 
 std::vector<Options> every_engine() {
   std::vector<Options> all;
-  for (const EngineType& type : engine_types()) all.push_back(*resolve({type.kind}));
+  for (const HashEngineType& type : hash_engine_types()) all.push_back(*resolve({type.kind}));
   return all;
 }
 

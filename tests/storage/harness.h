@@ -112,10 +112,6 @@ std::vector<Options> every_configuration();
 std::vector<Options> every_engine();
 std::string configuration_name(const testing::TestParamInfo<Options>& info);
 
-inline Choices choices_for(const Options& options) {
-  return {options.engine, options.family, options.max_load};
-}
-
 // A database with an empty dictionary "d" of the configuration under test.
 class EngineTest : public DatabaseTest, public testing::WithParamInterface<Options> {
  protected:

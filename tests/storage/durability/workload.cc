@@ -7,7 +7,8 @@ namespace roost::storage {
 State state_of(Database& database) {
   State state;
   Fence fence;
-  for (const Summary& summary : database.list("", kMaxDictionaries, fence)) {
+  const auto listed = patiently([&] { return database.list("", kMaxDictionaries, fence); });
+  for (const Summary& summary : *listed) {
     state.insert({summary.name + " is", "", describe(summary.options)});
     const auto add = [&](const Entry& entry) {
       state.insert({summary.name, std::string(entry.key), std::string(entry.value), entry.expiry});
