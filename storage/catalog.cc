@@ -172,14 +172,14 @@ Status Catalog::Editor::check_free(std::string_view name) const {
   return Error{Reason::kNameTaken, fmt::format("the name \"{}\" is already in use", name)};
 }
 
-Result<DictionaryId> Catalog::Editor::new_id() const {
+Result<DictionaryId> Catalog::Editor::new_id(bool needs_memory) const {
   if (catalog_.by_id_.size() >= kMaxDictionaries) {
     return Error{
         Reason::kTooManyDictionaries,
         fmt::format("the server already holds {} dictionaries, which is its limit: drop one",
                     kMaxDictionaries)};
   }
-  ROOST_TRY(catalog_.memory_.admit(64 * kKiB));
+  if (needs_memory) ROOST_TRY(catalog_.memory_.admit(64 * kKiB));
   return DictionaryId{catalog_.last_id_ + 1};
 }
 

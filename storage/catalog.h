@@ -114,8 +114,9 @@ class Catalog::Editor {
   }
   DictionaryHandle find(DictionaryId id) const { return catalog_.lookup(id); }
   Status check_free(std::string_view name) const;
-  // The id for a new dictionary, if there is room for one.
-  Result<DictionaryId> new_id() const;
+  // The id for a new dictionary, if there is room for one. The memory limit applies unless it will
+  // only take over keys that exist.
+  Result<DictionaryId> new_id(bool needs_memory = true) const;
 
   // Logs and applies effects on the catalog, all or none. They name only dictionaries that exist,
   // or that they create, and only names that are free by then.

@@ -38,7 +38,7 @@ Status split(Catalog& catalog, const Context& context, std::string_view name, st
   const Result<DictionaryHandle> left = only_ordered(editor.find(name));
   ROOST_TRY(left);
   ROOST_TRY(editor.check_free(new_name));
-  const Result<DictionaryId> right = editor.new_id();
+  const Result<DictionaryId> right = editor.new_id(/*needs_memory=*/false);
   ROOST_TRY(right);
   return editor.commit(std::array{
       creation(*right, (*left)->engine->options()), naming(*right, new_name),

@@ -48,6 +48,9 @@ class Page {
     fence_.raise(latch.written());
   }
 
+  // What every key of the page begins with. An ordered engine can skip the rest.
+  std::string_view prefix() const { return left_.prefix; }
+
   // Whether this many entries are sure to be accepted, so that their order does not matter.
   bool has_room(std::size_t entries, std::size_t bytes) const {
     return entries <= left_.most_entries && left_.allowance.covers(bytes, entries);
