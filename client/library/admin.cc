@@ -2,7 +2,7 @@
 
 #include <roost/client.h>
 
-#include "client/library/connection.h"
+#include "client/library/calls.h"
 #include "client/library/methods.h"
 #include "roost/v1/admin.pb.h"
 
@@ -11,14 +11,6 @@ namespace {
 
 static_assert(static_cast<int>(Durability::kNone) == v1::Durability_MAX,
               "Durability must list the API's values, with the same numbers");
-
-// A stream, even for one answer: a unary call has one deadline for connecting and for waiting.
-detail::Stream start_long_call(detail::Connection& connection, const char* path,
-                               const detail::Message& request, const CallOptions& call) {
-  detail::Stream stream = connection.open(path, connection.deadline(call));
-  stream.write_only(request, call.timeout.value_or(std::chrono::milliseconds::max()));
-  return stream;
-}
 
 }  // namespace
 
@@ -53,19 +45,15 @@ ServerInfo Client::info(const CallOptions& call) {
 }
 
 std::uint64_t Client::checkpoint(const CallOptions& call) {
-  detail::Stream stream =
-      start_long_call(*connection_, detail::method::kCheckpoint, v1::CheckpointRequest(), call);
-  v1::CheckpointResponse reply;
-  stream.read(reply);
-  const std::uint64_t bytes = reply.checkpoint_bytes();
-  stream.next(reply);  // Waits for the status.
-  return bytes;
+  const auto reply = detail::ask_patiently<v1::CheckpointResponse>(
+      *connection_, detail::method::kCheckpoint, v1::CheckpointRequest(), call);
+  return reply.checkpoint_bytes();
 }
 
 std::uint64_t Client::backup(const std::function<void(std::string_view)>& write,
                              const CallOptions& call) {
   detail::Stream stream =
-      start_long_call(*connection_, detail::method::kBackup, v1::BackupRequest(), call);
+      detail::start_long_call(*connection_, detail::method::kBackup, v1::BackupRequest(), call);
   std::uint64_t bytes = 0;
   for (v1::BackupResponse reply; stream.next(reply); bytes += reply.chunk().size()) {
     write(reply.chunk());

@@ -16,9 +16,14 @@ constexpr auto kEngines = std::to_array<std::string_view>(
     {"cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect"});
 constexpr auto kHashFamilies =
     std::to_array<std::string_view>({"tabulation", "carter-wegman", "multiply-shift"});
+constexpr auto kSnapshotIndexes = std::to_array<std::string_view>({"compact", "fks"});
+constexpr auto kActivities =
+    std::to_array<std::string_view>({"converting", "freezing", "indexing"});
 
 static_assert(kEngines.size() == v1::Engine_MAX);
 static_assert(kHashFamilies.size() == v1::HashFamily_MAX);
+static_assert(kSnapshotIndexes.size() == v1::SnapshotIndex_MAX);
+static_assert(kActivities.size() == v1::Activity_MAX);
 
 template <typename Enum>
 std::string_view name_of(Enum value, Names names) {
@@ -37,6 +42,8 @@ std::optional<Enum> value_of(std::string_view name, Names names) {
 
 std::string_view to_string(Engine engine) { return name_of(engine, kEngines); }
 std::string_view to_string(HashFamily family) { return name_of(family, kHashFamilies); }
+std::string_view to_string(SnapshotIndex index) { return name_of(index, kSnapshotIndexes); }
+std::string_view to_string(Activity activity) { return name_of(activity, kActivities); }
 
 std::optional<Engine> parse_engine(std::string_view name) {
   return value_of<Engine>(name, kEngines);
@@ -46,7 +53,12 @@ std::optional<HashFamily> parse_hash_family(std::string_view name) {
   return value_of<HashFamily>(name, kHashFamilies);
 }
 
+std::optional<SnapshotIndex> parse_snapshot_index(std::string_view name) {
+  return value_of<SnapshotIndex>(name, kSnapshotIndexes);
+}
+
 Names engine_names() { return kEngines; }
 Names hash_family_names() { return kHashFamilies; }
+Names snapshot_index_names() { return kSnapshotIndexes; }
 
 }  // namespace roost

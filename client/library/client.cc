@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "client/library/calls.h"
 #include "client/library/connection.h"
 #include "client/library/messages.h"
 #include "client/library/methods.h"
@@ -11,23 +12,9 @@ namespace roost {
 namespace {
 
 namespace method = detail::method;
+using detail::ask;
 using detail::checked_name;
-
-template <typename Response>
-Response ask(detail::Connection& connection, const char* path, const detail::Message& request,
-             const CallOptions& call) {
-  Response response;
-  connection.start(path, request, connection.deadline(call)).finish(response);
-  return response;
-}
-
-template <typename Request>
-Request request_for(std::string_view dictionary, std::string_view key) {
-  Request request;
-  request.set_dictionary(checked_name(dictionary));
-  request.set_key(std::string(key));
-  return request;
-}
+using detail::request_for;
 
 }  // namespace
 
@@ -82,10 +69,18 @@ Summary Client::summary(std::string_view name, const CallOptions& call) {
 Stats Client::stats(std::string_view name, const CallOptions& call) {
   v1::StatsRequest request;
   request.set_name(checked_name(name));
-  const auto reply = ask<v1::StatsResponse>(*connection_, method::kStats, request, call);
-  Stats stats{.summary = detail::from_message(reply.summary())};
-  if (reply.has_hash()) stats.hash = detail::from_message(reply.hash());
-  return stats;
+  return detail::from_message(ask<v1::StatsResponse>(*connection_, method::kStats, request, call));
+}
+
+Summary Client::convert(std::string_view name, const ConvertOptions& options,
+                        const CallOptions& call) {
+  v1::ConvertRequest request;
+  request.set_name(checked_name(name));
+  *request.mutable_options() = detail::to_message(options.dictionary);
+  const auto reply = detail::ask_patiently<v1::ConvertResponse>(
+      *connection_, method::kConvert, request, call,
+      detail::progress_poll(*this, name, options.watcher));
+  return detail::from_message(reply.summary());
 }
 
 std::optional<Value> Client::get(std::string_view dictionary, std::string_view key,
@@ -138,14 +133,7 @@ Page<Entry> Client::scan(std::string_view dictionary, const ScanOptions& options
   request.set_keys_only(options.keys_only);
   request.set_page_size(options.page_size);
   request.set_page_token(options.page_token);
-  auto reply = ask<v1::ScanResponse>(*connection_, method::kScan, request, call);
-  Page<Entry> page{.next_page_token = reply.next_page_token()};
-  for (v1::Entry& entry : *reply.mutable_entries()) {
-    page.items.push_back({.key = std::move(*entry.mutable_key()),
-                          .value = std::move(*entry.mutable_value()),
-                          .expires_at = detail::expires_at(entry)});
-  }
-  return page;
+  return detail::take_page(ask<v1::ScanResponse>(*connection_, method::kScan, request, call));
 }
 
 void Client::run(const Batch& batch, Outcomes& outcomes, const CallOptions& call) {

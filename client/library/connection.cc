@@ -26,6 +26,7 @@ using Channel = std::shared_ptr<grpc::Channel>;
 constexpr std::chrono::milliseconds kLongestTimeout = std::chrono::years(50);
 
 constexpr std::chrono::system_clock::time_point kAtOnce;
+constexpr std::chrono::milliseconds kMeanwhileInterval(100);
 
 // A completion queue that can be destroyed with operations outstanding, once they are cancelled.
 class Queue : public grpc::CompletionQueue {
@@ -189,8 +190,8 @@ class Stream::State {
 
   void set_timeout(std::chrono::milliseconds timeout) { timeout_ = timeout; }
 
-  void wait_for_end() {
-    wait_until([] { return false; });
+  void wait_for_end(const std::function<void()>& meanwhile) {
+    wait_until([] { return false; }, meanwhile);
     if (failure_) throw_failure();
   }
 
@@ -208,18 +209,22 @@ class Stream::State {
   }
 
   // Also returns if the call ends.
-  void wait_until(auto condition) {
+  void wait_until(auto condition, const std::function<void()>& meanwhile = {}) {
     const Deadline deadline(timeout_);
     while (!ended_ && !condition()) {
       void* tag = nullptr;
       bool ok = false;
-      if (queue_.AsyncNext(&tag, &ok, reading_ ? deadline.time : kAtOnce) == Queue::GOT_EVENT) {
+      const auto wake =
+          meanwhile ? std::min(deadline.time, Deadline(kMeanwhileInterval).time) : deadline.time;
+      if (queue_.AsyncNext(&tag, &ok, reading_ ? wake : kAtOnce) == Queue::GOT_EVENT) {
         on_event(tag, ok);
-      } else if (reading_) {
-        cancel(timed_out(server_, timeout_));
-      } else {
+      } else if (!reading_) {
         reading_ = true;
         call_->Read(&incoming_, &incoming_);
+      } else if (wake < deadline.time) {
+        meanwhile();
+      } else {
+        cancel(timed_out(server_, timeout_));
       }
     }
   }
@@ -269,7 +274,7 @@ void Stream::write(std::string_view request) { state_->write(request, {}); }
 void Stream::read(Message& response) { decode(read(), response, state_->server()); }
 std::string Stream::read() { return state_->read(); }
 
-void Stream::write_only(const Message& request, std::chrono::milliseconds timeout) {
+void Stream::write_last(const Message& request, std::chrono::milliseconds timeout) {
   state_->write(request.SerializeAsString(), grpc::WriteOptions().set_last_message());
   state_->set_timeout(timeout);
 }
@@ -280,10 +285,8 @@ bool Stream::next(Message& response) {
   return true;
 }
 
-void Stream::finish(const Message& request, Message& response) {
-  state_->write(request.SerializeAsString(), grpc::WriteOptions().set_last_message());
-  state_->wait_for_end();
-  read(response);
+void Stream::wait_for_end(const std::function<void()>& meanwhile) {
+  state_->wait_for_end(meanwhile);
 }
 
 void Stream::fail(const Error& error) { state_->fail(error); }

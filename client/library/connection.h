@@ -7,6 +7,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -59,12 +60,13 @@ class Stream {
   // Gives the messages that arrived before a failure, and only then throws.
   void read(Message& response);
   std::string read();
-  // For a call that has one request: writes it, and allows each later wait to take `timeout`.
-  void write_only(const Message& request, std::chrono::milliseconds timeout);
+  // Writes the last message, and allows each later wait to take `timeout`.
+  void write_last(const Message& request, std::chrono::milliseconds timeout);
   // As read, but returns false if the server has ended the call successfully.
   bool next(Message& response);
-  // Writes the last message, and reads the answer to a call that has only one.
-  void finish(const Message& request, Message& response);
+  // Waits until the server has ended the call, and throws if it failed. What it sent can then be
+  // read. `meanwhile`, if set, runs after each tenth of a second in which nothing happens.
+  void wait_for_end(const std::function<void()>& meanwhile = {});
   // Cancels the call. `error` is thrown now, and by every later read and write.
   [[noreturn]] void fail(const Error& error);
 

@@ -19,6 +19,12 @@ constexpr std::size_t kChunkBytes = 256 * 1024;
 // The server judges every entry that can reach it, whatever else is in its chunk.
 constexpr std::size_t kLargestSendableEntry = detail::kMaxRequestBytes / 2;
 
+// A replacement keeps the engine unless it names one.
+bool may_build_snapshot(const LoadOptions& options) {
+  const std::optional<Engine> engine = options.dictionary.engine;
+  return engine ? *engine == Engine::kPerfect : options.replace;
+}
+
 }  // namespace
 
 Load Client::load(std::string_view name, const LoadOptions& options, const CallOptions& call) {
@@ -29,9 +35,12 @@ Load Client::load(std::string_view name, const LoadOptions& options, const CallO
   target.set_replace(options.replace);
   target.set_on_duplicate(static_cast<v1::DuplicatePolicy>(options.on_duplicate));
 
-  detail::Stream stream = connection_->open(detail::method::kLoad, connection_->deadline(call));
+  const detail::Deadline deadline = connection_->deadline(call);
+  detail::Stream stream = connection_->open(detail::method::kLoad, deadline);
   stream.write(first);
-  return Load(std::make_unique<Load::State>(std::move(stream)));
+  const bool patient = !call.timeout && may_build_snapshot(options);
+  return Load(std::make_unique<Load::State>(
+      std::move(stream), patient ? std::chrono::milliseconds::max() : deadline.timeout));
 }
 
 Load::Load(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -71,8 +80,10 @@ void Load::add(std::string_view key, std::string_view value, const LoadEntryOpti
 LoadResult Load::commit() {
   if (state_->chunk.commit()) throw std::logic_error("Load::commit: it was already called");
   state_->chunk.set_commit(true);
+  state_->stream.write_last(state_->chunk, state_->commit_timeout);
+  state_->stream.wait_for_end();
   v1::LoadResponse reply;
-  state_->stream.finish(state_->chunk, reply);
+  state_->stream.read(reply);
   return {.loaded = reply.loaded(),
           .duplicates = reply.duplicates(),
           .created = reply.created(),

@@ -3,8 +3,32 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace roost::detail {
+namespace {
+
+HashStats hash_stats(const v1::HashStats& stats) {
+  const v1::Probes& probes = stats.probes();
+  return {
+      .load_factor = stats.load_factor(),
+      .slots = stats.slots(),
+      .segments = stats.segments(),
+      .probes = {.hit = probes.hit(),
+                 .miss = probes.miss(),
+                 .predicted_hit = probes.predicted_hit(),
+                 .predicted_miss = probes.predicted_miss(),
+                 .hit_histogram = {probes.hit_histogram().begin(), probes.hit_histogram().end()}}};
+}
+
+std::optional<Progress> progress_of(const v1::Summary& summary) {
+  if (!summary.has_progress()) return std::nullopt;
+  return Progress{.activity = static_cast<Activity>(summary.progress().activity()),
+                  .done = summary.progress().done(),
+                  .total = summary.progress().total()};
+}
+
+}  // namespace
 
 void check_name(std::string_view name) {
   if (std::ranges::any_of(name, [](unsigned char byte) { return byte >= 0x80; })) {
@@ -20,6 +44,7 @@ v1::DictionaryOptions to_message(const DictionaryOptions& options) {
     message.set_hash_family(static_cast<v1::HashFamily>(*options.hash_family));
   }
   if (options.max_load) message.set_max_load(*options.max_load);
+  if (options.index) message.set_index(static_cast<v1::SnapshotIndex>(*options.index));
   return message;
 }
 
@@ -33,23 +58,37 @@ Summary from_message(const v1::Summary& summary) {
     options.hash_family = static_cast<HashFamily>(given.hash_family());
   }
   if (given.has_max_load()) options.max_load = given.max_load();
+  if (given.index() != v1::SNAPSHOT_INDEX_UNSPECIFIED) {
+    options.index = static_cast<SnapshotIndex>(given.index());
+  }
   return {.name = summary.name(),
           .options = options,
           .count = summary.count(),
-          .memory_bytes = summary.memory_bytes()};
+          .memory_bytes = summary.memory_bytes(),
+          .progress = progress_of(summary)};
 }
 
-HashStats from_message(const v1::HashStats& stats) {
-  const v1::Probes& probes = stats.probes();
-  return {
-      .load_factor = stats.load_factor(),
-      .slots = stats.slots(),
-      .segments = stats.segments(),
-      .probes = {.hit = probes.hit(),
-                 .miss = probes.miss(),
-                 .predicted_hit = probes.predicted_hit(),
-                 .predicted_miss = probes.predicted_miss(),
-                 .hit_histogram = {probes.hit_histogram().begin(), probes.hit_histogram().end()}}};
+Stats from_message(const v1::StatsResponse& reply) {
+  Stats stats{.summary = from_message(reply.summary())};
+  if (reply.has_hash()) stats.hash = hash_stats(reply.hash());
+  if (reply.has_treap()) {
+    stats.treap = {.height = reply.treap().height(),
+                   .mean_depth = reply.treap().mean_depth(),
+                   .predicted_depth = reply.treap().predicted_depth()};
+  }
+  if (reply.has_snapshot()) {
+    stats.snapshot = {.version = reply.snapshot().version(),
+                      .index = static_cast<SnapshotIndex>(reply.snapshot().index()),
+                      .index_bits_per_key = reply.snapshot().index_bits_per_key(),
+                      .file_bytes = reply.snapshot().file_bytes()};
+  }
+  return stats;
+}
+
+Entry take_entry(v1::Entry& entry) {
+  return {.key = std::move(*entry.mutable_key()),
+          .value = std::move(*entry.mutable_value()),
+          .expires_at = expires_at(entry)};
 }
 
 Error partly_run(std::size_t done, const Error& cause) {

@@ -10,6 +10,7 @@
 #include <roost/client.h>
 
 #include "roost/v1/catalog.pb.h"
+#include "roost/v1/dictionary.pb.h"
 
 namespace roost::detail {
 
@@ -24,7 +25,9 @@ inline std::string checked_name(std::string_view name) {
 
 v1::DictionaryOptions to_message(const DictionaryOptions& options);
 Summary from_message(const v1::Summary& summary);
-HashStats from_message(const v1::HashStats& stats);
+Stats from_message(const v1::StatsResponse& reply);
+// Moves the key and the value out of the message.
+Entry take_entry(v1::Entry& entry);
 
 // A batch failed after `done` of its operations had run, so whatever the cause, it was not refused.
 Error partly_run(std::size_t done, const Error& cause);
@@ -38,6 +41,21 @@ inline void assign(std::string* field, std::string_view bytes) {
 }
 
 // The rest serve every message that has the fields which they name.
+
+template <typename Request>
+Request request_for(std::string_view dictionary, std::string_view key) {
+  Request request;
+  request.set_dictionary(checked_name(dictionary));
+  request.set_key(std::string(key));
+  return request;
+}
+
+Page<Entry> take_page(auto reply) {
+  Page<Entry> page{.next_page_token = reply.next_page_token()};
+  page.items.reserve(static_cast<std::size_t>(reply.entries_size()));
+  for (v1::Entry& entry : *reply.mutable_entries()) page.items.push_back(take_entry(entry));
+  return page;
+}
 
 void set_condition(auto& message, const Condition& condition) {
   switch (condition.kind) {

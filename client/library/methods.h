@@ -11,6 +11,7 @@ inline constexpr const char* kDrop = "/roost.v1.CatalogService/Drop";
 inline constexpr const char* kRename = "/roost.v1.CatalogService/Rename";
 inline constexpr const char* kList = "/roost.v1.CatalogService/List";
 inline constexpr const char* kStats = "/roost.v1.CatalogService/Stats";
+inline constexpr const char* kConvert = "/roost.v1.CatalogService/Convert";
 inline constexpr const char* kLoad = "/roost.v1.CatalogService/Load";
 inline constexpr const char* kGet = "/roost.v1.DictionaryService/Get";
 inline constexpr const char* kPut = "/roost.v1.DictionaryService/Put";
@@ -21,5 +22,17 @@ inline constexpr const char* kBatch = "/roost.v1.DictionaryService/Batch";
 inline constexpr const char* kTransact = "/roost.v1.DictionaryService/Transact";
 inline constexpr const char* kPipeline = "/roost.v1.DictionaryService/Pipeline";
 inline constexpr const char* kScan = "/roost.v1.DictionaryService/Scan";
+inline constexpr const char* kRange = "/roost.v1.OrderedService/Range";
+inline constexpr const char* kFloor = "/roost.v1.OrderedService/Floor";
+inline constexpr const char* kCeiling = "/roost.v1.OrderedService/Ceiling";
+inline constexpr const char* kRank = "/roost.v1.OrderedService/Rank";
+inline constexpr const char* kNth = "/roost.v1.OrderedService/Nth";
+inline constexpr const char* kCountRange = "/roost.v1.OrderedService/CountRange";
+inline constexpr const char* kDeleteRange = "/roost.v1.OrderedService/DeleteRange";
+inline constexpr const char* kSplit = "/roost.v1.OrderedService/Split";
+inline constexpr const char* kJoin = "/roost.v1.OrderedService/Join";
+inline constexpr const char* kFreeze = "/roost.v1.SnapshotService/Freeze";
+inline constexpr const char* kListVersions = "/roost.v1.SnapshotService/ListVersions";
+inline constexpr const char* kRollback = "/roost.v1.SnapshotService/Rollback";
 
 }  // namespace roost::detail::method

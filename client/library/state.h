@@ -1,6 +1,7 @@
 // What the public classes hide from their headers.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <deque>
 
@@ -30,6 +31,7 @@ struct Pipeline::State {
 
 struct Load::State {
   detail::Stream stream;
+  std::chrono::milliseconds commit_timeout;
   v1::LoadRequest chunk{};
   std::size_t chunk_bytes = 0;
   std::size_t entries = 0;

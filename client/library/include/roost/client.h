@@ -16,7 +16,9 @@
 #include <roost/dictionary.h>
 #include <roost/error.h>
 #include <roost/load.h>
+#include <roost/ordered.h>
 #include <roost/pipeline.h>
+#include <roost/snapshot.h>
 
 namespace roost {
 
@@ -78,6 +80,23 @@ class Client {
   [[nodiscard]] Load load(std::string_view name, const LoadOptions& options = {},
                           const CallOptions& call = {});
 
+  // These two also take as long as the data needs, unless `call` has a timeout. Reads and writes go
+  // on meanwhile. The server abandons the work if the call is cancelled or the connection breaks.
+  //
+  // Rebuilds a dictionary or a snapshot on a writable engine, and returns what it has become.
+  Summary convert(std::string_view name, const ConvertOptions& options,
+                  const CallOptions& call = {});
+  // Publishes what `source` holds now, without expiries, as a version of the snapshot `name`.
+  FreezeResult freeze(std::string_view source, std::string_view name,
+                      const FreezeOptions& options = {}, const CallOptions& call = {});
+
+  // The versions that a snapshot keeps, newest first.
+  std::vector<Version> versions(std::string_view name, const CallOptions& call = {});
+  // Serves the given version, and returns it. By default, that is the one which the present version
+  // replaced when it was published or, if that is no longer kept, the newest older one.
+  Version rollback(std::string_view name, std::optional<std::uint64_t> version = {},
+                   const CallOptions& call = {});
+
   std::optional<Value> get(std::string_view dictionary, std::string_view key,
                            const CallOptions& call = {});
   WriteResult put(std::string_view dictionary, std::string_view key, std::string_view value,
@@ -93,6 +112,32 @@ class Client {
   // In no useful order. A key that is present from the first page to the last comes exactly once.
   Page<Entry> scan(std::string_view dictionary, const ScanOptions& options = {},
                    const CallOptions& call = {});
+
+  // These need a treap.
+  //
+  // As scan, but in order.
+  Page<Entry> range(std::string_view dictionary, const KeyRange& keys = {},
+                    const RangeOptions& options = {}, const CallOptions& call = {});
+  // The greatest key that is at most `key`.
+  std::optional<Entry> floor(std::string_view dictionary, std::string_view key,
+                             const CallOptions& call = {});
+  // The least key that is at least `key`.
+  std::optional<Entry> ceiling(std::string_view dictionary, std::string_view key,
+                               const CallOptions& call = {});
+  RankResult rank(std::string_view dictionary, std::string_view key, const CallOptions& call = {});
+  // The key of the given rank, from 0.
+  std::optional<Entry> nth(std::string_view dictionary, std::uint64_t rank,
+                           const CallOptions& call = {});
+  std::uint64_t count_range(std::string_view dictionary, const KeyRange& keys,
+                            const CallOptions& call = {});
+  // Returns how many keys were removed. `keys` needs a bound or a prefix.
+  std::uint64_t erase_range(std::string_view dictionary, const KeyRange& keys,
+                            const CallOptions& call = {});
+  // Moves the keys that are greater than `key` to a new treap.
+  void split(std::string_view dictionary, std::string_view key, std::string_view new_name,
+             const CallOptions& call = {});
+  // Moves the keys of `right`, which must be greater than all of `left`, and drops `right`.
+  void join(std::string_view left, std::string_view right, const CallOptions& call = {});
 
   // Runs the whole batch, in several requests if one reply cannot hold the answers. If a later
   // request fails, the Error is kNoAnswer, and `outcomes` holds the answers that did come.

@@ -19,6 +19,9 @@ enum class OnDuplicate {
 
 // A missing dictionary is created, atomically. An existing one is swapped atomically with
 // `replace`. Otherwise the entries are merged into it, and readers may see some before others.
+//
+// Engine::kPerfect builds a snapshot, without expiries. An existing snapshot needs `replace`, and
+// gets a new version.
 struct LoadOptions {
   DictionaryOptions dictionary{};
   bool replace = false;
@@ -38,7 +41,9 @@ struct LoadResult {
 };
 
 // Streams any number of entries to the server, which keeps them out of sight until commit().
-// Made by Client::load, whose timeout bounds each add and the commit, not the whole load.
+// Made by Client::load, whose timeout bounds each add and the commit, not the whole load. A
+// commit that may build a snapshot's index, with Engine::kPerfect or with `replace` and no engine,
+// is bounded only by a timeout that was passed to that call.
 //
 // Not thread-safe. Destroying it uncommitted cancels the load, and nothing changes.
 class Load {
