@@ -1,9 +1,9 @@
 # All but main, so that tests can link it.
 add_library(roost_cli STATIC
-  base64.cc command.cc command_line.cc console.cc help.cc json_object.cc program.cc results.cc
-  staged_file.cc table.cc transaction_json.cc units.cc
-  commands/catalog.cc commands/durability.cc commands/entries.cc commands/import.cc
-  commands/status.cc commands/txn.cc)
+  command.cc command_line.cc console.cc help.cc json_object.cc program.cc progress_line.cc
+  results.cc staged_file.cc table.cc transaction_json.cc units.cc
+  commands/catalog.cc commands/durability.cc commands/entries.cc commands/export.cc
+  commands/import.cc commands/ordered.cc commands/snapshots.cc commands/status.cc commands/txn.cc)
 target_link_libraries(roost_cli
   PUBLIC roost::client
   PRIVATE roost_settings roost_files CLI11::CLI11 fmt::fmt simdjson::simdjson)

@@ -4,9 +4,7 @@
 
 #include <cmath>
 
-#include "client/cli/base64.h"
 #include "client/files/escape.h"
-#include "client/files/text.h"
 
 namespace roost::cli {
 namespace {
@@ -23,11 +21,8 @@ std::string json_array(const auto& values, auto to_json) {
 }  // namespace
 
 JsonObject& JsonObject::bytes(std::string_view name, std::string_view value) {
-  if (!files::is_utf8(value)) {
-    return field(fmt::format("{}_base64", name), fmt::format("\"{}\"", to_base64(value)));
-  }
-  field(name, "");
-  files::append_json_string(fields_, value);
+  if (!fields_.empty()) fields_ += ',';
+  files::append_json_field(fields_, name, value);
   return *this;
 }
 

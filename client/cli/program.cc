@@ -43,6 +43,15 @@ std::string_view advice(const Error& error, const Command& command) {
       return "See what exists with `roost list`, or make it with `roost create`.";
     case Reason::kNameTaken:
       return "Choose another name, or free this one with `roost drop`.";
+    case Reason::kStalePageToken:
+      return "Run the command again.";
+    case Reason::kReadOnly:
+      return "Publish a new version with `roost freeze SOURCE NAME` or `roost import NAME FILE "
+             "--replace`.\nTo make it writable, use `roost convert NAME --engine cuckoo`.";
+    case Reason::kVersionNotFound:
+      return "See what is kept with `roost versions NAME`.";
+    case Reason::kBusy:
+      return "`roost stats NAME` shows the progress of a conversion or a freeze.";
     case Reason::kOutOfMemory:
       return "See what holds the memory with `roost list`, and the limit with `roost stats`.";
     case Reason::kDiskFull:
@@ -104,7 +113,8 @@ std::span<const Command> all_commands() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all;
     for (const auto& family : {status_commands(), catalog_commands(), entry_commands(),
-                               txn_commands(), import_commands(), durability_commands()}) {
+                               txn_commands(), ordered_commands(), snapshot_commands(),
+                               import_commands(), export_commands(), durability_commands()}) {
       all.insert(all.end(), family.begin(), family.end());
     }
     return all;

@@ -1,5 +1,7 @@
 #include "client/cli/results.h"
 
+#include "client/files/escape.h"
+
 namespace roost::cli {
 
 JsonObject entry_json(std::string_view key, std::string_view value,
@@ -33,8 +35,26 @@ JsonObject summary_json(const Summary& summary) {
   if (options.engine) json.bytes("engine", to_string(*options.engine));
   if (options.hash_family) json.bytes("hash", to_string(*options.hash_family));
   if (options.max_load) json.number("max_load", *options.max_load);
+  if (options.index) json.bytes("index", to_string(*options.index));
   json.number("count", summary.count).number("memory_bytes", summary.memory_bytes);
+  if (summary.progress) {
+    json.object("progress", JsonObject()
+                                .bytes("activity", to_string(summary.progress->activity))
+                                .number("done", summary.progress->done)
+                                .number("total", summary.progress->total));
+  }
   return json;
+}
+
+std::string entry_line(const Entry& entry, bool keys_only, bool json) {
+  if (json && keys_only) return JsonObject().bytes("key", entry.key).str();
+  if (json) return entry_json(entry.key, entry.value, entry.expires_at).str();
+  std::string line;
+  files::append_escaped(line, entry.key);
+  if (keys_only) return line;
+  line += '\t';
+  files::append_escaped(line, entry.value);
+  return line;
 }
 
 }  // namespace roost::cli

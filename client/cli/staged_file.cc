@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -63,9 +64,17 @@ int sync_directory(const std::filesystem::path& path) {
   return error;
 }
 
+mode_t ordinary_mode(const std::filesystem::path& target) {
+  struct stat existing{};
+  if (::stat(target.c_str(), &existing) == 0) return existing.st_mode & ACCESSPERMS;
+  const mode_t mask = ::umask(0);  // It can be read only by setting it.
+  ::umask(mask);
+  return DEFFILEMODE & ~mask;
+}
+
 }  // namespace
 
-StagedFile::StagedFile(std::string name) : name_(std::move(name)) {
+StagedFile::StagedFile(std::string name, Access access) : name_(std::move(name)) {
   namespace fs = std::filesystem;
   std::error_code error;
   // Renaming would put a file in the place of a device such as /dev/null.
@@ -82,6 +91,8 @@ StagedFile::StagedFile(std::string name) : name_(std::move(name)) {
   descriptor_ = ::mkostemp(hidden_.data(), O_CLOEXEC);
   if (descriptor_ < 0) fail(errno);
   unfinished_file = hidden_.c_str();
+  // This fails on file systems without permissions, and then the file is good as it is.
+  if (access == Access::kOrdinary) ::fchmod(descriptor_, ordinary_mode(target_));
 }
 
 StagedFile::~StagedFile() {

@@ -7,13 +7,17 @@
 namespace roost::cli {
 
 // A file that takes its name only when it is complete and on the disk. Until then it is hidden
-// beside its target, and is removed by the destructor or by a signal that ends the program. Only
-// its owner may read it.
+// beside its target, and is removed by the destructor or by a signal that ends the program.
 //
 // One may exist at a time, on the main thread. Every method throws Failure if the disk refuses.
 class StagedFile {
  public:
-  explicit StagedFile(std::string name);
+  enum class Access {
+    kPrivate,   // Only its owner may read it.
+    kOrdinary,  // It gets the permissions of the file that it replaces, or else follows the umask.
+  };
+
+  StagedFile(std::string name, Access access);
   StagedFile(const StagedFile&) = delete;
   StagedFile& operator=(const StagedFile&) = delete;
   ~StagedFile();

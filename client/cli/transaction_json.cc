@@ -8,8 +8,8 @@
 #include <map>
 #include <utility>
 
-#include "client/cli/base64.h"
 #include "client/cli/command.h"
+#include "client/files/base64.h"
 #include "client/files/escape.h"
 
 namespace roost::cli {
@@ -67,7 +67,7 @@ class Fields {
     const auto encoded = text(name + "_base64");
     if (plain && encoded) refuse(fmt::format(R"(give "{0}" or "{0}_base64", not both)", name));
     if (!encoded) return std::optional<std::string>(plain);
-    std::optional<std::string> decoded = from_base64(*encoded);
+    std::optional<std::string> decoded = files::from_base64(*encoded);
     if (!decoded) refuse(fmt::format("\"{}_base64\" is not padded, standard base64", name));
     return decoded;
   }

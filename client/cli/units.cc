@@ -57,6 +57,12 @@ std::int64_t parse_integer(std::string_view argument, std::string_view text) {
   return *number;
 }
 
+std::uint64_t parse_unsigned(std::string_view argument, std::string_view text) {
+  const auto number = to_number<std::uint64_t>(text);
+  if (!number) refuse(argument, "a whole number, 0 or more, that fits in 64 bits", text);
+  return *number;
+}
+
 double parse_real(std::string_view argument, std::string_view text) {
   const auto number = to_number<double>(text);
   if (!number || !std::isfinite(*number)) refuse(argument, "a number such as 0.8", text);
@@ -91,6 +97,15 @@ std::string format_duration(milliseconds duration) {
   }
   if (duration > 0ms) text += fmt::format("{:g}s", std::chrono::duration<double>(duration).count());
   return text;
+}
+
+std::string format_time(std::chrono::sys_time<milliseconds> time) {
+  const auto day = floor<std::chrono::days>(time);
+  const std::chrono::year_month_day date(day);
+  const std::chrono::hh_mm_ss clock(time - day);
+  return fmt::format("{:04}-{:02}-{:02} {:02}:{:02}:{:02} UTC", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
+                     clock.hours().count(), clock.minutes().count(), clock.seconds().count());
 }
 
 std::string format_count(std::uint64_t count) {

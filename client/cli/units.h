@@ -9,6 +9,7 @@
 namespace roost::cli {
 
 std::int64_t parse_integer(std::string_view argument, std::string_view text);
+std::uint64_t parse_unsigned(std::string_view argument, std::string_view text);
 double parse_real(std::string_view argument, std::string_view text);
 
 // One or more numbers, each with a unit of ms, s, m, h or d: "250ms", "1.5s", "1h30m". The sum is
@@ -17,6 +18,9 @@ std::chrono::milliseconds parse_duration(std::string_view argument, std::string_
 
 // Exact, and in a form that parse_duration takes: "1h29m59.998s".
 std::string format_duration(std::chrono::milliseconds duration);
+
+// "2026-03-01 14:05:09 UTC".
+std::string format_time(std::chrono::sys_time<std::chrono::milliseconds> time);
 
 // "1,234,567".
 std::string format_count(std::uint64_t count);

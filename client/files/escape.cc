@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <iterator>
 
+#include "client/files/base64.h"
 #include "client/files/text.h"
 
 namespace roost::files {
@@ -86,6 +87,19 @@ void append_json_string(std::string& out, std::string_view text) {
   out += '"';
   append(out, text, Style::kJson);
   out += '"';
+}
+
+void append_json_field(std::string& out, std::string_view name, std::string_view bytes) {
+  out += '"';
+  append(out, name, Style::kJson);
+  if (is_utf8(bytes)) {
+    out += "\":";
+    append_json_string(out, bytes);
+  } else {
+    out += "_base64\":\"";
+    out += to_base64(bytes);
+    out += '"';
+  }
 }
 
 }  // namespace roost::files

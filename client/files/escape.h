@@ -20,4 +20,7 @@ std::string printable(std::string_view message);
 // Writes a JSON string, with its quotes. `text` must be valid UTF-8.
 void append_json_string(std::string& out, std::string_view text);
 
+// Writes "NAME":"BYTES", or "NAME_base64":"..." if `bytes` are not UTF-8.
+void append_json_field(std::string& out, std::string_view name, std::string_view bytes);
+
 }  // namespace roost::files

@@ -46,6 +46,10 @@ bool has_extension(std::string_view path, std::string_view extension) {
          equal_ignoring_case(path.substr(path.size() - extension.size()), extension);
 }
 
+bool is_named_tsv(std::string_view path) {
+  return has_extension(path, ".tsv") || has_extension(path, ".tab");
+}
+
 std::string_view skip_space(std::string_view text) {
   return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
 }
@@ -89,8 +93,12 @@ Format choose_format(std::optional<Format> requested, std::string_view path,
 
   if (requested) return *requested;
   if (has_extension(path, ".csv")) return Format::kCsv;
-  if (has_extension(path, ".tsv") || has_extension(path, ".tab")) return Format::kTsv;
-  return Format::kLines;
+  return is_named_tsv(path) ? Format::kTsv : Format::kLines;
+}
+
+OutputFormat output_format_of(std::string_view path) {
+  if (has_extension(path, ".csv")) return OutputFormat::kCsv;
+  return is_named_tsv(path) ? OutputFormat::kTsv : OutputFormat::kJsonLines;
 }
 
 }  // namespace roost::files

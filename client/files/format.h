@@ -21,4 +21,16 @@ inline std::string_view to_string(Format format) {
 Format choose_format(std::optional<Format> requested, std::string_view path,
                      std::string_view opening);
 
+enum class OutputFormat { kJsonLines, kCsv, kTsv };
+
+// What users type, in the order of OutputFormat.
+inline constexpr std::array<std::string_view, 3> kOutputFormatNames = {"jsonl", "csv", "tsv"};
+
+inline std::string_view to_string(OutputFormat format) {
+  return kOutputFormatNames.at(static_cast<std::size_t>(format));
+}
+
+// The format that the extension of `path` names, or else JSON Lines.
+OutputFormat output_format_of(std::string_view path);
+
 }  // namespace roost::files

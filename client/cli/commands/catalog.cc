@@ -1,28 +1,52 @@
-// Commands that make, name and remove dictionaries.
+// Commands that make, rebuild, name and remove dictionaries.
 #include <fmt/core.h>
 
 #include "client/cli/commands/commands.h"
-#include "client/cli/json_object.h"
+#include "client/cli/progress_line.h"
+#include "client/cli/results.h"
 #include "client/cli/units.h"
+#include "client/files/escape.h"
 
 namespace roost::cli {
 namespace {
 
-ExitCode create(const Arguments& arguments, Context& context) {
-  CreateOptions options{.dictionary = {.engine = chosen_engine(arguments)},
-                        .if_missing = arguments.has("--if-missing")};
-  if (arguments.choice("--hash", hash_family_names())) {
-    options.dictionary.hash_family = parse_hash_family(arguments["--hash"]);
-  }
-  if (const auto max_load = arguments.find("--max-load")) {
-    options.dictionary.max_load = parse_real("--max-load", *max_load);
-  }
+constexpr std::string_view kConvertDetails =
+    R"(Reads and writes go on meanwhile, and expiries are kept. Options that are not given are
+kept where they suit the engine. A snapshot becomes writable, and loses its other versions.
+To make a snapshot, use `roost freeze`.
+Unless --timeout is given, this waits as long as the server needs. Ctrl-C abandons it.)";
 
+// All but `perfect`, which has to be built from data.
+std::string writable_engines() {
+  std::vector<std::string_view> names(engine_names().begin(), engine_names().end());
+  std::erase(names, to_string(Engine::kPerfect));
+  return either(names);
+}
+
+ExitCode create(const Arguments& arguments, Context& context) {
+  const CreateOptions options{.dictionary = chosen_options(arguments),
+                              .if_missing = arguments.has("--if-missing")};
   const std::string& name = arguments["NAME"];
   const bool created = context.client.create(name, options);
   if (context.json) {
     context.console.write_line(JsonObject().bytes("name", name).boolean("created", created).str());
   }
+  return ExitCode::kDone;
+}
+
+ExitCode convert(const Arguments& arguments, Context& context) {
+  const DictionaryOptions options = chosen_options(arguments);
+  if (!options.engine && !options.hash_family && !options.max_load) {
+    throw UsageError(fmt::format("--engine is missing. It takes {}.", writable_engines()));
+  }
+  ProgressLine progress;
+  const Summary summary = context.client.convert(arguments["NAME"], {options, progress.watcher()},
+                                                 only_given_timeout(arguments));
+  progress.erase();
+  context.console.tell(fmt::format(
+      "{} now holds its {} on the engine {}.", files::in_quotes(summary.name),
+      format_count(summary.count, "key"), to_string(summary.options.engine.value_or(Engine{}))));
+  if (context.json) context.console.write_line(summary_json(summary).str());
   return ExitCode::kDone;
 }
 
@@ -47,13 +71,21 @@ ExitCode rename(const Arguments& arguments, Context& context) {
 
 }  // namespace
 
-Flag engine_flag() {
-  return {"--engine", "ENGINE", fmt::format("{} (default: cuckoo)", either(engine_names()))};
-}
-
-std::optional<Engine> chosen_engine(const Arguments& arguments) {
-  if (!arguments.choice("--engine", engine_names())) return std::nullopt;
-  return parse_engine(arguments["--engine"]);
+DictionaryOptions chosen_options(const Arguments& arguments) {
+  DictionaryOptions options;
+  if (arguments.choice("--engine", engine_names())) {
+    options.engine = parse_engine(arguments["--engine"]);
+  }
+  if (arguments.choice("--hash", hash_family_names())) {
+    options.hash_family = parse_hash_family(arguments["--hash"]);
+  }
+  if (const auto max_load = arguments.find("--max-load")) {
+    options.max_load = parse_real("--max-load", *max_load);
+  }
+  if (arguments.choice("--index", snapshot_index_names())) {
+    options.index = parse_snapshot_index(arguments["--index"]);
+  }
+  return options;
 }
 
 std::vector<Command> catalog_commands() {
@@ -62,14 +94,26 @@ std::vector<Command> catalog_commands() {
        .summary = "Make an empty dictionary",
        .operands = {{"NAME",
                      "Up to 128 letters, digits and _.:- that start with a letter or digit"}},
-       .flags = {engine_flag(),
+       .flags = {{"--engine", "ENGINE", writable_engines() + " (default: cuckoo)"},
                  {"--hash", "FAMILY",
                   fmt::format("{} (default: tabulation)", either(hash_family_names()))},
                  {"--max-load", "X", "The load factor at which it grows (default: the engine's)"},
                  {"--if-missing", "", "If the name is in use, change nothing and succeed"}},
+       .details = "Only a treap keeps its keys in order. It takes no --hash or --max-load.\n"
+                  "To make a snapshot, use `roost freeze` or `roost import --engine perfect`.",
        .example = "roost create cities --engine linear --max-load 0.7",
        .writes = true,
        .run = create},
+      {.name = "convert",
+       .summary = "Move a dictionary to another engine while it is in use",
+       .operands = {kDictionaryOperand},
+       .flags = {{"--engine", "ENGINE", writable_engines()},
+                 {"--hash", "FAMILY", either(hash_family_names())},
+                 {"--max-load", "X", "The load factor at which it grows"}},
+       .details = kConvertDetails,
+       .example = "roost convert cities --engine treap",
+       .writes = true,
+       .run = convert},
       {.name = "drop",
        .summary = "Remove a dictionary and all that it holds",
        .operands = {kDictionaryOperand},

@@ -2,7 +2,7 @@
 
 #include <roost/catalog.h>
 
-#include <optional>
+#include <cstdint>
 #include <vector>
 
 #include "client/cli/command.h"
@@ -15,13 +15,26 @@ std::vector<Command> status_commands();
 std::vector<Command> catalog_commands();
 std::vector<Command> entry_commands();
 std::vector<Command> txn_commands();
+std::vector<Command> ordered_commands();
+std::vector<Command> snapshot_commands();
 std::vector<Command> import_commands();
+std::vector<Command> export_commands();
 std::vector<Command> durability_commands();
 
 inline constexpr Operand kDictionaryOperand{"NAME", "The dictionary"};
+inline constexpr Operand kKeyOperand{"KEY", "Any bytes. If they start with --, put -- before them"};
 
-// --engine, for every command that makes a dictionary.
-Flag engine_flag();
-std::optional<Engine> chosen_engine(const Arguments& arguments);
+// For every command that lists entries.
+inline constexpr std::uint32_t kPageSize = 8192;
+Flag prefix_flag();
+Flag keys_only_flag();
+
+// For every command that builds a dictionary: whichever it has of --engine, --hash, --max-load and
+// --index.
+DictionaryOptions chosen_options(const Arguments& arguments);
+Flag index_flag();
+
+// For work that takes as long as the data needs, which the default timeout would cut off.
+CallOptions only_given_timeout(const Arguments& arguments);
 
 }  // namespace roost::cli

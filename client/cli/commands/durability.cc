@@ -19,13 +19,6 @@ constexpr std::string_view kBackupDetails =
 complete backup, which only you can read. `roostd --restore FILE` restores it.
 Unless --timeout is given, this waits as long as the server needs.)";
 
-// The default timeout would cut off the work on a large data set.
-CallOptions only_given_timeout(const Arguments& arguments) {
-  const auto timeout = arguments.find("--timeout");
-  if (!timeout) return {};
-  return {.timeout = parse_duration("--timeout", *timeout)};
-}
-
 ExitCode checkpoint(const Arguments& arguments, Context& context) {
   const std::uint64_t bytes = context.client.checkpoint(only_given_timeout(arguments));
   context.console.tell(fmt::format("the server wrote a checkpoint of {}.", format_bytes(bytes)));
@@ -53,7 +46,7 @@ void back_up_to_stdout(const CallOptions& call, Context& context) {
 }
 
 void back_up_to_file(const std::string& name, const CallOptions& call, Context& context) {
-  StagedFile file(name);
+  StagedFile file(name, StagedFile::Access::kPrivate);
   const std::uint64_t size =
       context.client.backup([&](std::string_view bytes) { file.write(bytes); }, call);
   file.publish();
@@ -75,6 +68,12 @@ ExitCode backup(const Arguments& arguments, Context& context) {
 }
 
 }  // namespace
+
+CallOptions only_given_timeout(const Arguments& arguments) {
+  const auto timeout = arguments.find("--timeout");
+  if (!timeout) return {};
+  return {.timeout = parse_duration("--timeout", *timeout)};
+}
 
 std::vector<Command> durability_commands() {
   return {

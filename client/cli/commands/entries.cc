@@ -10,10 +10,8 @@
 namespace roost::cli {
 namespace {
 
-constexpr std::uint32_t kScanPageSize = 8192;
 constexpr std::string_view kAbsent = "is absent";
 constexpr std::string_view kOtherValue = "holds another value";
-constexpr Operand kKeyOperand{"KEY", "Any bytes. If they start with --, put -- before them"};
 constexpr Operand kKeysOperand{"KEY", "One or more keys", Operand::Count::kOneOrMore};
 
 // Says why the answer is no, unless the JSON does.
@@ -147,21 +145,10 @@ ExitCode ttl(const Arguments& arguments, Context& context) {
   return value ? ExitCode::kDone : no(context, key, kAbsent);
 }
 
-std::string entry_line(const Entry& entry, bool keys_only, bool json) {
-  if (json && keys_only) return JsonObject().bytes("key", entry.key).str();
-  if (json) return entry_json(entry.key, entry.value, entry.expires_at).str();
-  std::string line;
-  files::append_escaped(line, entry.key);
-  if (keys_only) return line;
-  line += '\t';
-  files::append_escaped(line, entry.value);
-  return line;
-}
-
 ExitCode scan(const Arguments& arguments, Context& context) {
   ScanOptions options{.prefix = arguments.find("--prefix").value_or(""),
                       .keys_only = arguments.has("--keys-only"),
-                      .page_size = kScanPageSize};
+                      .page_size = kPageSize};
   do {
     const Page<Entry> page = context.client.scan(arguments["NAME"], options);
     for (const Entry& entry : page.items) {
@@ -174,6 +161,9 @@ ExitCode scan(const Arguments& arguments, Context& context) {
 }
 
 }  // namespace
+
+Flag prefix_flag() { return {"--prefix", "P", "Only keys that start with P"}; }
+Flag keys_only_flag() { return {"--keys-only", "", "Leave the values out"}; }
 
 std::vector<Command> entry_commands() {
   using enum Operand::Count;
@@ -229,8 +219,7 @@ std::vector<Command> entry_commands() {
       {.name = "scan",
        .summary = "Print all entries, in no useful order",
        .operands = {kDictionaryOperand},
-       .flags = {{"--prefix", "P", "Only keys that start with P"},
-                 {"--keys-only", "", "Leave the values out"}},
+       .flags = {prefix_flag(), keys_only_flag()},
        .details = "Each line is a key, a tab and a value, with backslash escapes.",
        .example = "roost scan words --prefix roost --keys-only",
        .run = scan},

@@ -20,6 +20,7 @@ Without --value, the value is the other column of a two-column table, and otherw
 whole row as a JSON object. Keys and values stay exactly as written.
 
 A missing dictionary is created. In an existing one, the imported values win.
+--engine perfect builds a read-only snapshot, and --replace publishes its next version.
 A bad file changes nothing.)";
 
 files::ReadOptions read_options(const Arguments& arguments) {
@@ -34,7 +35,7 @@ files::ReadOptions read_options(const Arguments& arguments) {
 
 LoadOptions load_options(const Arguments& arguments) {
   return {
-      .dictionary = {.engine = chosen_engine(arguments)},
+      .dictionary = chosen_options(arguments),
       .replace = arguments.has("--replace"),
       .on_duplicate = kPolicies.at(arguments.choice("--on-duplicate", kPolicyNames).value_or(0))};
 }
@@ -64,7 +65,10 @@ std::string describe(const LoadResult& result, const LoadOptions& options) {
   const std::string keys = format_count(result.loaded, "key");
   const std::string name = files::in_quotes(result.summary.name);
   std::string text;
-  if (result.created) {
+  if (result.summary.options.engine == Engine::kPerfect) {
+    text = fmt::format("imported {} into {} snapshot {}.", keys,
+                       result.created ? "the new" : "a new version of the", name);
+  } else if (result.created) {
     text = fmt::format("imported {} into the new dictionary {}.", keys, name);
   } else if (options.replace) {
     text = fmt::format("imported {} into {}, in place of what it held.", keys, name);
@@ -122,7 +126,7 @@ LoadResult commit(Load& load, const LoadOptions& options) {
     const bool cut_short = error.reason() == Reason::kOutOfMemory ||
                            error.reason() == Reason::kDiskFull ||
                            error.reason() == Reason::kShuttingDown;
-    if (options.replace || !cut_short) throw;
+    if (options.replace || options.dictionary.engine == Engine::kPerfect || !cut_short) throw;
     throw with_aftermath(
         error,
         "If the dictionary existed, it may now hold part of the file. Importing it again is safe.");
@@ -134,7 +138,7 @@ void import_file(const Arguments& arguments, Context& context) {
   const LoadOptions how_to_load = load_options(arguments);
   files::FileSource source(arguments["FILE"]);
   const auto reader = files::EntryReader::open(source, arguments["FILE"], how_to_read);
-  Load load = context.client.load(arguments["NAME"], how_to_load);
+  Load load = context.client.load(arguments["NAME"], how_to_load, only_given_timeout(arguments));
   send_entries(*reader, load);
 
   // A producer that fails leaves an empty file, which must not wipe a dictionary.
@@ -178,7 +182,8 @@ std::vector<Command> import_commands() {
   return {{.name = "import",
            .summary = "Load a CSV file, a TSV file or a list of keys",
            .operands = {kDictionaryOperand, {"FILE", "The file, or - for stdin"}},
-           .flags = {engine_flag(),
+           .flags = {{"--engine", "ENGINE", either(engine_names()) + " (default: cuckoo)"},
+                     index_flag(),
                      {"--format", "FORMAT",
                       either(files::kFormatNames) + " (default: by the extension, or else lines)"},
                      {"--key", "COLUMN", "The keys' column, by name or by number (default: 1)"},

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "client/cli/commands/commands.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/results.h"
 #include "client/cli/table.h"
 #include "client/cli/units.h"
@@ -39,6 +40,16 @@ std::string engine_name(const Summary& summary) {
 
 JsonObject stats_json(const Stats& stats) {
   JsonObject json = summary_json(stats.summary);
+  if (stats.treap) {
+    json.number("height", stats.treap->height)
+        .number("mean_depth", stats.treap->mean_depth)
+        .number("predicted_depth", stats.treap->predicted_depth);
+  }
+  if (stats.snapshot) {  // The summary has given its index.
+    json.number("version", stats.snapshot->version)
+        .number("index_bits_per_key", stats.snapshot->index_bits_per_key)
+        .number("file_bytes", stats.snapshot->file_bytes);
+  }
   if (!stats.hash) return json;
   const Probes& probes = stats.hash->probes;
   return json.number("load_factor", stats.hash->load_factor)
@@ -52,25 +63,26 @@ JsonObject stats_json(const Stats& stats) {
                             .array("hit_histogram", probes.hit_histogram));
 }
 
+std::string beside(double measured, double predicted) {
+  return fmt::format("{:.2f} (predicted {:.2f})", measured, predicted);
+}
+
+std::string bytes_and_share(std::uint64_t bytes, std::uint64_t keys) {
+  if (keys == 0 || bytes < keys) return format_bytes(bytes);
+  return fmt::format("{} ({} per key)", format_bytes(bytes), format_bytes(bytes / keys));
+}
+
 std::string stats_text(const Stats& stats) {
   const Summary& summary = stats.summary;
   const DictionaryOptions& options = summary.options;
-  std::string memory = format_bytes(summary.memory_bytes);
-  if (summary.count > 0) {
-    memory += fmt::format(" ({} per key)", format_bytes(summary.memory_bytes / summary.count));
-  }
-
   Table table;
   table.add({"name", summary.name});
   table.add({"engine", engine_name(summary)});
   if (options.hash_family) table.add({"hash", std::string(to_string(*options.hash_family))});
   table.add({"count", format_count(summary.count)});
-  table.add({"memory", memory});
+  table.add({"memory", bytes_and_share(summary.memory_bytes, summary.count)});
   if (options.max_load) table.add({"max load", fmt::format("{:.2f}", *options.max_load)});
   if (stats.hash) {
-    const auto beside = [](double measured, double predicted) {
-      return fmt::format("{:.2f} (predicted {:.2f})", measured, predicted);
-    };
     const Probes& probes = stats.hash->probes;
     table.add({"load factor", fmt::format("{:.2f}", stats.hash->load_factor)});
     table.add({"slots", fmt::format("{} in {}", format_count(stats.hash->slots),
@@ -78,6 +90,17 @@ std::string stats_text(const Stats& stats) {
     table.add({"probes per hit", beside(probes.hit, probes.predicted_hit)});
     table.add({"probes per miss", beside(probes.miss, probes.predicted_miss)});
   }
+  if (stats.treap) {
+    table.add({"mean depth", beside(stats.treap->mean_depth, stats.treap->predicted_depth)});
+    table.add({"height", fmt::format("{} (in a sample)", stats.treap->height)});
+  }
+  if (stats.snapshot) {
+    table.add({"version", std::to_string(stats.snapshot->version)});
+    table.add({"index", fmt::format("{} ({:.2f} bits per key)", to_string(stats.snapshot->index),
+                                    stats.snapshot->index_bits_per_key)});
+    table.add({"file", bytes_and_share(stats.snapshot->file_bytes, summary.count)});
+  }
+  if (summary.progress) table.add({"progress", format_progress(*summary.progress)});
   return table.str();
 }
 
@@ -169,7 +192,8 @@ std::vector<Command> status_commands() {
       {.name = "count",
        .summary = "Print the number of keys",
        .operands = {kDictionaryOperand},
-       .details = "The count may include expired keys that are not yet reclaimed.",
+       .details =
+           "The count of a hash dictionary may include expired keys that are not yet reclaimed.",
        .example = "roost count cities",
        .run = count},
   };

@@ -4,9 +4,9 @@
 
 #include <limits>
 
-#include "client/cli/base64.h"
 #include "client/cli/failure.h"
 #include "client/cli/json_object.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/table.h"
 #include "client/cli/units.h"
 
@@ -57,18 +57,14 @@ TEST(Number, IsWrittenForPeople) {
   EXPECT_EQ(format_bytes(std::numeric_limits<std::uint64_t>::max()), "16.0 EiB");
 }
 
-TEST(Base64, FollowsTheStandard) {
-  EXPECT_EQ(to_base64("f"), "Zg==");
-  EXPECT_EQ(to_base64("fooba"), "Zm9vYmE=");
-  EXPECT_EQ(to_base64("\xFB\xFF\xBF"), "+/+/");
-  for (const char* const text : {"Zg", "Zh==", "Zg==Zg==", "Z g=", "-_-_", "===="}) {
-    EXPECT_FALSE(from_base64(text)) << text;
-  }
+TEST(Time, IsWrittenInUtc) {
+  EXPECT_EQ(format_time(std::chrono::sys_time(1'709'165'109'999ms)), "2024-02-29 00:05:09 UTC");
 }
 
-TEST(Base64, GivesAnyBytesBack) {
-  EXPECT_TRUE(rc::check(
-      [](const std::string& bytes) { RC_ASSERT(from_base64(to_base64(bytes)).value() == bytes); }));
+TEST(Progress, StaysWithinItsTotal) {
+  EXPECT_EQ(format_progress({Activity::kFreezing, 999, 1000}), "freezing: 99% (999 of 1,000 keys)");
+  EXPECT_EQ(format_progress({Activity::kConverting, 7, 5}), "converting: 100% (7 of 7 keys)");
+  EXPECT_EQ(format_progress({Activity::kIndexing, 0, 0}), "indexing: 0% (0 of 0 keys)");
 }
 
 TEST(JsonObject, StaysValidWhateverItHolds) {

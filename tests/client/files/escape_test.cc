@@ -1,7 +1,9 @@
 #include "client/files/escape.h"
 
 #include <gtest/gtest.h>
+#include <rapidcheck.h>
 
+#include "client/files/base64.h"
 #include "client/files/text.h"
 
 namespace roost::files {
@@ -46,6 +48,20 @@ TEST(Escape, ShortensAQuoteBetweenCharacters) {
   const std::string start(59, 'a');
   EXPECT_EQ(in_quotes(start + "é"), '"' + start + "é\"");
   EXPECT_EQ(in_quotes(start + "éé"), '"' + start + "é...\"");
+}
+
+TEST(Base64, FollowsTheStandard) {
+  EXPECT_EQ(to_base64("f"), "Zg==");
+  EXPECT_EQ(to_base64("fooba"), "Zm9vYmE=");
+  EXPECT_EQ(to_base64("\xFB\xFF\xBF"), "+/+/");
+  for (const char* const text : {"Zg", "Zh==", "Zg==Zg==", "Z g=", "-_-_", "===="}) {
+    EXPECT_FALSE(from_base64(text)) << text;
+  }
+}
+
+TEST(Base64, GivesAnyBytesBack) {
+  EXPECT_TRUE(rc::check(
+      [](const std::string& bytes) { RC_ASSERT(from_base64(to_base64(bytes)).value() == bytes); }));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "client/files/entry_writer.h"
 #include "tests/client/files/read_text.h"
 
 namespace roost::files {
@@ -52,6 +53,22 @@ TEST(RoundTrip, AnyTableIsReadBackWithItsLinesHoweverItIsSavedOrDelivered) {
 
     const auto step = *rc::gen::element<std::size_t>(1, 2, 7, 100'000);
     RC_ASSERT(read_text(separator == ',' ? "a.csv" : "a.tsv", text, {}, step).entries == expected);
+  }));
+}
+
+TEST(RoundTrip, WhatIsWrittenExactlyAsATableIsReadBack) {
+  EXPECT_TRUE(rc::check([] {
+    const OutputFormat format = *rc::gen::element(OutputFormat::kCsv, OutputFormat::kTsv);
+    EntryWriter writer({.format = format, .exact = true});
+    std::string text = writer.header();
+    Entries expected;
+    for (int rows = *rc::gen::inRange(0, 20); rows > 0; --rows) {
+      const std::string key = pick_text() + '=' + pick_text();
+      const std::string value = pick_text();
+      expected.emplace_back(key, value, line_after(text));
+      writer.append(text, key, value);
+    }
+    RC_ASSERT(read_text("a." + std::string(to_string(format)), text).entries == expected);
   }));
 }
 

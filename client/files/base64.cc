@@ -1,8 +1,8 @@
-#include "client/cli/base64.h"
+#include "client/files/base64.h"
 
 #include <cstdint>
 
-namespace roost::cli {
+namespace roost::files {
 namespace {
 
 constexpr std::string_view kBase64Digits =
@@ -37,4 +37,4 @@ std::optional<std::string> from_base64(std::string_view text) {
   return bytes;
 }
 
-}  // namespace roost::cli
+}  // namespace roost::files

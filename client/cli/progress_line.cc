@@ -1,0 +1,49 @@
+#include "client/cli/progress_line.h"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "client/cli/units.h"
+
+namespace roost::cli {
+namespace {
+
+// A line that wraps cannot be redrawn, and some terminals wrap on reaching the last column.
+std::size_t usable_columns() {
+  winsize size{};
+  const bool known = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  return known ? size.ws_col - 1U : 79;
+}
+
+}  // namespace
+
+std::string format_progress(const Progress& progress) {
+  const std::uint64_t total = std::max(progress.done, progress.total);
+  return fmt::format("{}: {}% ({} of {})", to_string(progress.activity),
+                     total == 0 ? 0 : progress.done * 100 / total, format_count(progress.done),
+                     format_count(total, "key"));
+}
+
+void ProgressLine::erase() {
+  if (drawn_ > 0) std::fprintf(stderr, "\r%*s\r", static_cast<int>(drawn_), "");
+  drawn_ = 0;
+}
+
+Watcher ProgressLine::watcher() {
+  if (::isatty(STDERR_FILENO) == 0) return {};
+  return [this](const std::optional<Progress>& progress) {
+    if (progress) draw("roost: " + format_progress(*progress));
+  };
+}
+
+// Spaces cover what is left of a longer line, so this needs no escape sequences.
+void ProgressLine::draw(std::string_view text) {
+  drawn_ = std::min(std::max(drawn_, text.size()), usable_columns());
+  std::fputs(fmt::format("\r{:<{}}", text.substr(0, drawn_), drawn_).c_str(), stderr);
+}
+
+}  // namespace roost::cli

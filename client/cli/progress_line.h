@@ -1,0 +1,33 @@
+#pragma once
+
+#include <roost/catalog.h>
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace roost::cli {
+
+// "freezing: 42% (420,000 of 1,000,000 keys)".
+std::string format_progress(const Progress& progress);
+
+// One line on stderr that is redrawn in place, and erased by the destructor. Unless stderr is a
+// terminal, it writes nothing.
+class ProgressLine {
+ public:
+  ProgressLine() = default;
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ~ProgressLine() { erase(); }
+
+  // Draws what it is told. Unset if there is no terminal, which spares the server the polling.
+  Watcher watcher();
+  void erase();
+
+ private:
+  void draw(std::string_view text);
+
+  std::size_t drawn_ = 0;  // The columns in use.
+};
+
+}  // namespace roost::cli
