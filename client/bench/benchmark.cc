@@ -18,12 +18,13 @@ std::uint64_t random_word() {
   return std::uniform_int_distribution<std::uint64_t>()(device);
 }
 
-// A dictionary that this run has created, and so may drop.
+// A dictionary that this run has created, and so may drop. It holds the name until the load
+// replaces it, on the engine to be measured.
 class ScratchDictionary {
  public:
-  ScratchDictionary(Client& client, Engine engine)
+  explicit ScratchDictionary(Client& client)
       : client_(client), name_(fmt::format("roost-bench-{:016x}", random_word())) {
-    client_.create(name_, {.dictionary = {.engine = engine}});
+    client_.create(name_);
   }
   ScratchDictionary(const ScratchDictionary&) = delete;
   ScratchDictionary& operator=(const ScratchDictionary&) = delete;
@@ -67,7 +68,7 @@ class Benchmark {
       : settings_(settings),
         interrupted_(interrupted),
         client_(settings.client),
-        dictionary_(client_, settings.engine),
+        dictionary_(client_),
         dataset_(settings.value_size) {}
 
   std::optional<Measurement> run() {
@@ -83,7 +84,8 @@ class Benchmark {
 
  private:
   void preload() {
-    Load load = client_.load(dictionary_.name(), {.replace = true});
+    Load load = client_.load(dictionary_.name(),
+                             {.dictionary = {.engine = settings_.engine}, .replace = true});
     for (std::uint32_t index = 0; index < settings_.keys; ++index) {
       if (interrupted_) return;
       load.add(dataset_.key(index), dataset_.value(index, Dataset::Version::kLoaded));

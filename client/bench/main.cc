@@ -48,6 +48,9 @@ void check_together(const Settings& settings) {
   if (settings.threads > settings.connections) {
     throw CLI::ValidationError("--threads", "each thread needs a connection. Raise --connections");
   }
+  if (settings.engine == Engine::kPerfect && settings.workload != WorkloadKind::kGet) {
+    throw CLI::ValidationError("--workload", "a snapshot is read-only. Use get, or another engine");
+  }
   constexpr std::size_t kFramingBytes = 16;
   const std::size_t put_bytes = Dataset::kKeySize + settings.value_size + kFramingBytes;
   if (settings.workload == WorkloadKind::kPut && settings.depth * put_bytes > 8'000'000) {
