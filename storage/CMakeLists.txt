@@ -40,6 +40,7 @@ add_library(roost_storage STATIC
   log/write_ahead_log.cc
   memory/memory.cc
   memory/page_pool.cc
+  memory/slab_pool.cc
   perfect/block_writer.cc
   perfect/compact_index.cc
   perfect/edition.cc
@@ -59,7 +60,12 @@ add_library(roost_storage STATIC
   perfect/versions.cc
   tables/arena.cc
   tables/cuckoo_table.cc
-  tables/hash_order.cc)
+  tables/hash_order.cc
+  treap/depth.cc
+  treap/ordered.cc
+  treap/search.cc
+  treap/treap_engine.cc
+  treap/tree.cc)
 target_link_libraries(roost_storage
   PUBLIC fmt::fmt PkgConfig::xxhash Threads::Threads
   PRIVATE roost_settings protozero)

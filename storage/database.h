@@ -19,6 +19,7 @@
 #include "storage/perfect/rollback.h"
 #include "storage/routine.h"
 #include "storage/transaction.h"
+#include "storage/treap/ordered.h"
 
 namespace roost::storage {
 
@@ -72,6 +73,9 @@ class Database {
   // Visits one page, and returns the token of the next, which is empty after the last.
   Result<std::string> scan(std::string_view name, std::string_view page_token,
                            const Selection& selection, const EntryVisitor& visit, Fence& fence);
+
+  // For one call that uses the order of a treap. `fence` must outlive the result.
+  Ordered ordered(Fence& fence) { return {catalog_, context(fence)}; }
 
   // These begin long work, which must end before the database does.
   Result<std::unique_ptr<Load>> load(LoadTarget target, Fence& fence) {

@@ -11,6 +11,7 @@
 #include "storage/tables/hash_engine.h"
 #include "storage/tables/linear_table.h"
 #include "storage/tables/stepping_table.h"
+#include "storage/treap/treap_engine.h"
 
 namespace roost::storage {
 namespace {
@@ -116,6 +117,8 @@ Result<Options> inherit(const Options& old, const Choices& choices) {
 }
 
 std::shared_ptr<Engine> make_engine(Memory& memory, const Options& options, std::uint64_t seed) {
+  if (options.engine == EngineKind::kTreap)
+    return std::make_shared<TreapEngine>(memory, options, seed);
   SplitMix random(seed);
   const Hasher hasher(options.family, std::ref(random));
   return find_type(options.engine)->make(memory, options, hasher, random());

@@ -5,6 +5,7 @@
 #include <new>
 
 #include "storage/memory/poison.h"
+#include "storage/memory/slab_pool.h"
 
 namespace roost::storage {
 namespace {
@@ -25,6 +26,13 @@ std::size_t round_up(std::size_t bytes, std::size_t unit) {
 }
 
 }  // namespace
+
+Memory::Memory(std::size_t limit)
+    : limit_(limit),
+      ceiling_(limit - std::min(limit / 8, kHeadroom)),
+      slabs_(std::make_unique<SlabPool>(*this)) {}
+
+Memory::~Memory() = default;
 
 void Memory::trim() {
   // What is kept serves the next splits without page faults.

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <utility>
 
 #include "storage/error.h"
@@ -11,13 +12,15 @@
 
 namespace roost::storage {
 
+class SlabPool;
+
 // All the memory that holds a database's data, and the limit on it. Thread-safe.
 class Memory {
  public:
   static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max();
 
-  explicit Memory(std::size_t limit = kUnlimited)
-      : limit_(limit), ceiling_(limit - std::min(limit / 8, kHeadroom)) {}
+  explicit Memory(std::size_t limit = kUnlimited);
+  ~Memory();
 
   std::size_t used() const { return used_.load(std::memory_order_relaxed); }
   std::size_t limit() const { return limit_; }
@@ -30,6 +33,9 @@ class Memory {
 
   // Whether the limit is so near that even a little garbage is worth collecting.
   bool is_tight() const { return used() > ceiling_ - (ceiling_ / 32); }
+
+  // For data that passes between dictionaries, and so belongs in no Account of theirs.
+  SlabPool& slabs() { return *slabs_; }
 
   // Gives most freed pages back to the system.
   void trim();
@@ -47,6 +53,7 @@ class Memory {
   std::atomic<std::size_t> used_ = 0;
   alignas(64) PagePool pool_;
   PagePool scratch_pool_;
+  const std::unique_ptr<SlabPool> slabs_;
 };
 
 // The error for a std::bad_alloc.

@@ -25,7 +25,8 @@ class PagePool {
   PagePool& operator=(const PagePool&) = delete;
   ~PagePool();
 
-  // Throws std::bad_alloc if the system has no memory.
+  // A run is aligned to its length, rounded up to a power of two. Throws std::bad_alloc if the
+  // system has no memory.
   char* allocate(std::size_t pages);
   void free(char* run, std::size_t pages) noexcept;
 
