@@ -22,6 +22,7 @@ add_library(roost_server STATIC
   rpc/event_loop.cc
   rpc/health_service.cc
   rpc/messages.cc
+  rpc/ordered_service.cc
   rpc/quick_call.cc
   rpc/rpc_server.cc
   rpc/snapshot_service.cc

@@ -127,6 +127,7 @@ std::vector<Route> admin_routes();
 std::vector<Route> catalog_routes();
 std::vector<Route> dictionary_routes();
 std::vector<Route> health_routes();
+std::vector<Route> ordered_routes();
 std::vector<Route> snapshot_routes();
 
 }  // namespace roost::server
