@@ -77,7 +77,8 @@ TEST_P(Allocation, AFailedPutChangesNothing) {
         [&] { EXPECT_EQ(get("d", key), before); });
     expected[key] = value;
   }
-  EXPECT_GT(failures, 1000);
+  // A treap asks operator new only for its large nodes.
+  EXPECT_GT(failures, GetParam().engine == EngineKind::kTreap ? 100 : 1000);
   EXPECT_TRUE(contents("d") == expected);
   EXPECT_EQ(summary("d").count, expected.size());
 }
@@ -121,6 +122,31 @@ TEST_P(Allocation, AFailedCatalogChangeChangesNothing) {
             0);
 }
 
+using TreapAllocation = Allocation;
+
+TEST_P(TreapAllocation, AFailedSplitJoinOrRangeDeletionChangesNothing) {
+  fill("d", 0, 100);
+  const std::string middle = key_of(49);
+  const auto expect_counts = [&](std::vector<std::uint64_t> expected) {
+    return [this, expected] {
+      const Result<std::vector<Summary>> all = database.list("", 9, fence);
+      EXPECT_TRUE(std::ranges::equal(*all, expected, {}, &Summary::count));
+    };
+  };
+  const Ordered calls = database.ordered(fence);
+  EXPECT_GT(fail_each([&](Answers&) { return refusal(calls.split("d", middle, "e")); },
+                      expect_counts({100})),
+            0);
+  EXPECT_GT(
+      fail_each([&](Answers&) { return refusal(calls.join("d", "e")); }, expect_counts({50, 50})),
+      0);
+  EXPECT_GT(fail_each([&](Answers&) { return refusal(calls.delete_range("d", {middle})); },
+                      expect_counts({100})),
+            0);
+  expect_counts({49})();
+}
+
+INSTANTIATE_TEST_SUITE_P(, TreapAllocation, testing::Values(Options{EngineKind::kTreap}));
 INSTANTIATE_TEST_SUITE_P(, Allocation, testing::ValuesIn(every_engine()), configuration_name);
 
 }  // namespace

@@ -38,7 +38,10 @@ TEST_P(Concurrency, IncrementsAddUpWhileSegmentsAreRebuilt) {
                                      {Action::kIncrement, "d", counter}});
         }
       },
-      [&] { hash_stats("d"); });
+      [&] {
+        Fence own;
+        must(patiently([&] { return database.stats("d", /*with_details=*/true, own); }));
+      });
   for (std::size_t i = 0; i < 3; ++i) {
     EXPECT_EQ(get("d", key_of(i)), std::to_string(kThreads * kRounds * 2 / 3));
   }

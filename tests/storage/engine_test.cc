@@ -8,6 +8,7 @@ namespace roost::storage {
 namespace {
 
 using Resizing = EngineTest;
+using Probing = EngineTest;
 
 // At the lowest load, segments split at about a thousand keys.
 class Splitting : public DatabaseTest, public testing::WithParamInterface<Options> {
@@ -48,6 +49,23 @@ TEST_P(Splitting, ScanReturnsEveryKeyOnceWhileSegmentsSplitAndMerge) {
   expect_all_staying(seen);
 }
 
+TEST_P(Resizing, ScanReturnsEveryKeyOnceWhileOthersComeAndGo) {
+  constexpr std::size_t kKeys = 6000;
+  fill("d", 0, kKeys);
+  Contents seen;
+  std::string token;
+  for (std::size_t page = 0; page == 0 || !token.empty(); ++page) {
+    token = scan_page("d", token, {.most_entries = 400}, seen);
+    for (std::size_t i = 0; i < kKeys; ++i) {
+      if (i % 4 == 0 && page == 3) put("d", key_of(i), "a value that needs a larger record");
+      if (i % 4 != 0 && page == 5) erase("d", key_of(i));
+      if (i % 4 != 0 && page == 7) put("d", key_of(i) + "+", "");
+    }
+    database.tidy();
+  }
+  for (std::size_t i = 0; i < kKeys; i += 4) ASSERT_TRUE(seen.contains(key_of(i))) << i;
+}
+
 TEST_P(Resizing, DeletingMostKeysGivesMemoryBack) {
   const std::uint64_t empty = summary("d").memory_bytes;
   fill("d", 0, 60'000, std::string(32, 'v'));
@@ -57,6 +75,7 @@ TEST_P(Resizing, DeletingMostKeysGivesMemoryBack) {
   }
   database.tidy();
   EXPECT_LT(summary("d").memory_bytes, full / 5);
+  EXPECT_LT(database.memory().used(), full / 5);
   EXPECT_EQ(contents("d").size(), 6000);
 
   for (std::size_t i = 0; i < 60'000; i += 10) erase("d", key_of(i));
@@ -73,7 +92,8 @@ TEST_P(Resizing, ChurnStaysInBoundedMemoryWithoutTheJanitor) {
     put("d", key_of(kLive + i), std::string(100, 'v'));
     put("d", key_of(kLive + i), std::string(99, 'w'));
   }
-  EXPECT_LT(summary("d").memory_bytes, 2 * before);
+  EXPECT_LT(database.memory().used(), 2 * before);
+  if (GetParam().engine == EngineKind::kTreap) return;
   EXPECT_LT(hash_stats("d").measured.miss, 15) << "tombstones have piled up";
 }
 
@@ -88,9 +108,11 @@ TEST_P(Resizing, ExpiredKeysVanishAtOnceAndAreReclaimedLater) {
   clock->advance(1ms);
   EXPECT_EQ(get("d", key_of(0)), std::nullopt);
   EXPECT_EQ(contents("d").size(), 1001);
-  EXPECT_EQ(summary("d").count, 6001);
+  const Summary before = summary("d");
+  EXPECT_EQ(before.count, GetParam().engine == EngineKind::kTreap ? 1001 : 6001);
   database.tidy();
   EXPECT_EQ(summary("d").count, 1001);
+  EXPECT_LT(summary("d").memory_bytes, before.memory_bytes);
 
   clock->advance(10ms);
   database.tidy();
@@ -101,7 +123,7 @@ TEST_P(Resizing, AnEmptyDictionaryTakesUnder40KiB) {
   EXPECT_LT(summary("d").memory_bytes, 40 * kKiB);
 }
 
-TEST_P(Resizing, StatsMeasureProbesNearThePrediction) {
+TEST_P(Probing, StatsMeasureProbesNearThePrediction) {
   fill("d", 0, 100'000);
   const HashStats stats = hash_stats("d");
   EXPECT_DOUBLE_EQ(stats.load_factor, 100'000.0 / static_cast<double>(stats.slots));
@@ -176,9 +198,10 @@ TEST_P(Degenerate, ASegmentOfLargeValuesSplitsByItsBytes) {
   EXPECT_EQ(scan_in_pages_of(77), 2000);
 }
 
-INSTANTIATE_TEST_SUITE_P(, Splitting, testing::ValuesIn(every_engine()), configuration_name);
+INSTANTIATE_TEST_SUITE_P(, Splitting, testing::ValuesIn(every_hash_engine()), configuration_name);
 INSTANTIATE_TEST_SUITE_P(, Resizing, testing::ValuesIn(every_engine()), configuration_name);
-INSTANTIATE_TEST_SUITE_P(, Degenerate, testing::ValuesIn(every_engine()), configuration_name);
+INSTANTIATE_TEST_SUITE_P(, Probing, testing::ValuesIn(every_hash_engine()), configuration_name);
+INSTANTIATE_TEST_SUITE_P(, Degenerate, testing::ValuesIn(every_hash_engine()), configuration_name);
 
 }  // namespace
 }  // namespace roost::storage

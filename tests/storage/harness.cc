@@ -114,10 +114,17 @@ std::vector<Options> every_configuration() {
       }
     }
   }
+  all.push_back(*resolve({EngineKind::kTreap}));
   return all;
 }
 
 std::vector<Options> every_engine() {
+  std::vector<Options> all = every_hash_engine();
+  all.push_back(*resolve({EngineKind::kTreap}));
+  return all;
+}
+
+std::vector<Options> every_hash_engine() {
   std::vector<Options> all;
   for (const HashEngineType& type : hash_engine_types()) all.push_back(*resolve({type.kind}));
   return all;
@@ -125,7 +132,7 @@ std::vector<Options> every_engine() {
 
 std::string configuration_name(const testing::TestParamInfo<Options>& info) {
   std::string name = describe(info.param);
-  name.resize(name.find(" hashing"));
+  name.resize(std::min(name.size(), name.find(" hashing")));
   std::ranges::replace_if(name, [](char c) { return c == ' ' || c == '-'; }, '_');
   return name;
 }

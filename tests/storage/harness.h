@@ -106,10 +106,12 @@ class DatabaseTest : public testing::Test, public Driver {
   Database owned_{test_settings(clock)};
 };
 
-// Every engine, with every hash family that it accepts. A new engine joins by being in the list.
+// Every writable engine, with every hash family that it accepts. A new hash engine joins by being
+// in the list.
 std::vector<Options> every_configuration();
-// Every engine, with its defaults.
+// These have their defaults.
 std::vector<Options> every_engine();
+std::vector<Options> every_hash_engine();
 std::string configuration_name(const testing::TestParamInfo<Options>& info);
 
 // A database with an empty dictionary "d" of the configuration under test.

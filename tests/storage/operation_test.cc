@@ -7,19 +7,16 @@
 namespace roost::storage {
 namespace {
 
-class Operations : public DatabaseTest {
+class Operations : public EngineTest {
  protected:
-  Operations() {
-    create("d");
-    create("e", {EngineKind::kChaining});
-  }
+  Operations() { create("e", {EngineKind::kChaining}); }
 
   Answer increment(std::string_view key, std::int64_t delta) {
     return run({.action = Action::kIncrement, .dictionary = "d", .key = key, .delta = delta});
   }
 };
 
-TEST_F(Operations, TheLargestKeyAndValueFitAndOneByteMoreDoesNot) {
+TEST_P(Operations, TheLargestKeyAndValueFitAndOneByteMoreDoesNot) {
   const std::string key(kMaxKeyBytes, 'k');
   const std::string value(kMaxValueBytes, 'v');
   put("d", key, value);
@@ -28,7 +25,7 @@ TEST_F(Operations, TheLargestKeyAndValueFitAndOneByteMoreDoesNot) {
   EXPECT_TRUE(contents("d") == (Contents{{key, value}}));
 }
 
-TEST_F(Operations, IncrementRefusesOverflowInBothDirections) {
+TEST_P(Operations, IncrementRefusesOverflowInBothDirections) {
   using Limits = std::numeric_limits<std::int64_t>;
   EXPECT_EQ(increment("high", Limits::max()).number, Limits::max());
   EXPECT_EQ(increment("high", 1).refusal, Reason::kIntegerOverflow);
@@ -38,7 +35,7 @@ TEST_F(Operations, IncrementRefusesOverflowInBothDirections) {
             (Contents{{"high", "9223372036854775807"}, {"low", "-9223372036854775808"}}));
 }
 
-TEST_F(Operations, IncrementRefusesAllButPlainIntegers) {
+TEST_P(Operations, IncrementRefusesAllButPlainIntegers) {
   for (const char* value :
        {"", " 1", "1 ", "+1", "01", "-0", "1.0", "1e3", "x", "9223372036854775808"}) {
     put("d", "k", value);
@@ -47,7 +44,7 @@ TEST_F(Operations, IncrementRefusesAllButPlainIntegers) {
   }
 }
 
-TEST_F(Operations, AnExpiryOutOfRangeIsRefused) {
+TEST_P(Operations, AnExpiryOutOfRangeIsRefused) {
   for (const std::int64_t ms : {std::int64_t{0}, std::int64_t{-1}, kMaxMilliseconds + 1}) {
     for (const Expiry::Kind kind : {Expiry::kAfter, Expiry::kAt}) {
       EXPECT_EQ(run({Action::kPut, "d", "k", "v", {}, {kind, ms}}).refusal,
@@ -56,7 +53,7 @@ TEST_F(Operations, AnExpiryOutOfRangeIsRefused) {
   }
 }
 
-TEST_F(Operations, AKeySeenToExpireDoesNotReturnWhenTheClockGoesBack) {
+TEST_P(Operations, AKeySeenToExpireDoesNotReturnWhenTheClockGoesBack) {
   put("d", "k", "v", {Expiry::kAfter, 10});
   clock->advance(10ms);
   EXPECT_EQ(get("d", "k"), std::nullopt);
@@ -65,7 +62,7 @@ TEST_F(Operations, AKeySeenToExpireDoesNotReturnWhenTheClockGoesBack) {
   EXPECT_EQ(transact({}, {{"d", "k", {Condition::kAbsent}}})->kind, Verdict::kApplied);
 }
 
-TEST_F(Operations, ABatchGoesOnPastARefusalAndAcrossDictionaries) {
+TEST_P(Operations, ABatchGoesOnPastARefusalAndAcrossDictionaries) {
   const std::vector<Answer> answers = run(std::vector<Operation>{
       {Action::kPut, "d", "k", "1"},
       {Action::kPut, "missing", "k", "2"},
@@ -79,7 +76,7 @@ TEST_F(Operations, ABatchGoesOnPastARefusalAndAcrossDictionaries) {
   EXPECT_EQ(get("e", "k"), "3");
 }
 
-TEST_F(Operations, ABatchStopsWhenItsReplyIsFullAndRunsNothingAfter) {
+TEST_P(Operations, ABatchStopsWhenItsReplyIsFullAndRunsNothingAfter) {
   put("d", "large", std::string(10'000, 'v'));
   const std::vector<Operation> operations{{Action::kGet, "d", "large"},
                                           {Action::kPut, "d", "before"},
@@ -92,7 +89,7 @@ TEST_F(Operations, ABatchStopsWhenItsReplyIsFullAndRunsNothingAfter) {
   EXPECT_EQ(get("e", "after"), std::nullopt);
 }
 
-TEST_F(Operations, ATransactionThatFailsInAnyWayChangesNothing) {
+TEST_P(Operations, ATransactionThatFailsInAnyWayChangesNothing) {
   put("d", "text", "abc");
   put("d", "large", std::string(10'000, 'v'));
   const Operation write{Action::kPut, "e", "new", "v"};
@@ -114,13 +111,13 @@ TEST_F(Operations, ATransactionThatFailsInAnyWayChangesNothing) {
   EXPECT_EQ(summary("e").count, 0);
 }
 
-TEST_F(Operations, ATransactionCannotMultiplyItsWritesWithoutBound) {
+TEST_P(Operations, ATransactionCannotMultiplyItsWritesWithoutBound) {
   put("d", "large", std::string(kMaxValueBytes, 'v'));
   const std::vector<Operation> copies(20, {Action::kExpire, "d", "large"});
   EXPECT_EQ(refusal(transact(copies)), Reason::kTooManyOperations);
 }
 
-TEST_F(Operations, ATransactionMayClaimAWholeDictionary) {
+TEST_P(Operations, ATransactionMayClaimAWholeDictionary) {
   put("d", "pointer", "target");
   {
     Result<Transaction> transaction = database.begin(std::array{Claim{"d"}}, fence);
@@ -131,13 +128,13 @@ TEST_F(Operations, ATransactionMayClaimAWholeDictionary) {
   EXPECT_EQ(get("d", "target"), "reached");
 }
 
-TEST_F(Operations, AScanFiltersByPrefixAndCanLeaveValuesOut) {
+TEST_P(Operations, AScanFiltersByPrefixAndCanLeaveValuesOut) {
   for (const char* key : {"a", "ab", "abc", "b"}) put("d", key, "v");
   EXPECT_EQ(contents("d", {.prefix = "ab"}), (Contents{{"ab", "v"}, {"abc", "v"}}));
   EXPECT_EQ(contents("d", {.prefix = "b", .keys_only = true}), (Contents{{"b", ""}}));
 }
 
-TEST_F(Operations, APageEndsEarlyWhenItsBytesRunOut) {
+TEST_P(Operations, APageEndsEarlyWhenItsBytesRunOut) {
   fill("d", 0, 50, std::string(1000, 'v'));
   Contents page;
   EXPECT_NE(scan_page("d", "", {.allowance = Allowance(3500)}, page), "");
@@ -145,7 +142,7 @@ TEST_F(Operations, APageEndsEarlyWhenItsBytesRunOut) {
   EXPECT_EQ(contents("d", {.allowance = Allowance(3500)}).size(), 50);
 }
 
-TEST_F(Operations, APageTokenSurvivesARenameButNotAReplacement) {
+TEST_P(Operations, APageTokenSurvivesARenameButNotAReplacement) {
   fill("d", 0, 10);
   Contents seen;
   const std::string token = scan_page("d", "", {.most_entries = 4}, seen);
@@ -158,6 +155,8 @@ TEST_F(Operations, APageTokenSurvivesARenameButNotAReplacement) {
   EXPECT_EQ(refusal(database.scan("d", token, {}, ignore, fence)), Reason::kStalePageToken);
   EXPECT_EQ(refusal(database.scan("d", "junk", {}, ignore, fence)), Reason::kInvalidRequest);
 }
+
+INSTANTIATE_TEST_SUITE_P(, Operations, testing::ValuesIn(every_engine()), configuration_name);
 
 TEST(Quote, KeepsPrintableTextAndEscapesTheRest) {
   EXPECT_EQ(quote("Zürich 東京"), "\"Zürich 東京\"");
