@@ -1,4 +1,4 @@
-add_executable(storage_benchmark storage_benchmark.cc)
+add_executable(storage_benchmark storage_benchmark.cc treap_benchmark.cc)
 target_link_libraries(storage_benchmark
   PRIVATE roost_allocator roost_settings roost_storage Boost::headers benchmark::benchmark)
 set_target_properties(storage_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
