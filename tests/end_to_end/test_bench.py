@@ -46,6 +46,15 @@ def test_a_run_reports_figures_that_agree(server, workload, depth):
     assert 0 < report["p50_us"] <= report["p99_us"] <= report["p999_us"] <= report["max_us"]
 
 
+@pytest.mark.parametrize("engine, workload", [
+    ("treap", "get"), ("treap", "put"), ("perfect", "get")])
+def test_treaps_and_snapshots_are_measured_and_dropped(server, catalog, engine, workload):
+    result = bench(server.address, "--engine", engine, "--workload", workload)
+    assert result.returncode == 0, result.stderr
+    assert f"{workload} on {engine}" in result.stdout.decode()
+    assert not catalog("List").summaries
+
+
 @pytest.mark.parametrize("workload", ["get", "put"])
 @pytest.mark.parametrize("size", [0, 5, 3 << 20])
 def test_values_may_have_any_size(server, workload, size):
@@ -123,7 +132,7 @@ def test_no_server_is_exit_code_3(closed_port):
 @pytest.mark.parametrize("flags", [
     "--engine btree", "--workload scan", "--keys 0", "--depth 0", "--value-size -1",
     "--duration 10", "--duration nans", "--threads 5 --connections 4",
-    "--depth 256 --workload put --value-size 100000",
+    "--depth 256 --workload put --value-size 100000", "--workload put --engine perfect",
 ])
 def test_bad_usage_names_the_flag(closed_port, flags):
     result = run("roost-bench", "--server", closed_port, *flags.split())
