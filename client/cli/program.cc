@@ -43,13 +43,6 @@ std::string_view advice(const Error& error, const Command& command) {
       return "See what exists with `roost list`, or make it with `roost create`.";
     case Reason::kNameTaken:
       return "Choose another name, or free this one with `roost drop`.";
-    case Reason::kStalePageToken:
-      return "Run the command again.";
-    case Reason::kReadOnly:
-      return "Publish a new version with `roost freeze SOURCE NAME` or `roost import NAME FILE "
-             "--replace`.\nTo make it writable, use `roost convert NAME --engine cuckoo`.";
-    case Reason::kVersionNotFound:
-      return "See what is kept with `roost versions NAME`.";
     case Reason::kBusy:
       return "`roost stats NAME` shows the progress of a conversion or a freeze.";
     case Reason::kOutOfMemory:
@@ -60,6 +53,8 @@ std::string_view advice(const Error& error, const Command& command) {
     case Reason::kDiskFailure:
       return "See the server's log, and check the disk of its --data-dir.";
     case Reason::kDamagedFile:
+      // Other commands meet only the files of snapshots, which no checkpoint can write afresh.
+      if (command.name != "backup" && command.name != "checkpoint") return {};
       return "Run `roost checkpoint` to write the data afresh from the server's memory.\n"
              "With the server stopped, `roostd --check` verifies its files.";
     case Reason::kNotDurable:

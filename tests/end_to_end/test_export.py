@@ -94,7 +94,7 @@ def test_a_failure_midway_leaves_the_old_file(folder):
     (folder / "old").write_text("earlier")
     failing.start()
     try:
-        assert "again" in roost.error(4, "export", "d", "old")
+        assert "it was replaced" in roost.error(4, "export", "d", "old")
     finally:
         failing.stop(None).wait(PATIENCE)
     assert {file.name: file.read_text() for file in folder.iterdir()} == {"old": "earlier"}
