@@ -3,7 +3,6 @@
 
 #include <thread>
 
-#include "storage/durability/offline.h"
 #include "tests/storage/durability/workload.h"
 
 namespace roost::storage {
@@ -48,17 +47,6 @@ class BusyDisk : public testing::TestWithParam<Durability> {
     }
   }
 
-  SimulatedFolder::Files back_up_and_restore() const {
-    Result<Backup> backup = live.database->backup();
-    must(backup);
-    std::string bytes;
-    for (std::string_view piece; !(piece = *backup->next()).empty();) bytes += piece;
-    SimulatedFolder elsewhere(SimulatedFolder::Files{{"backup", bytes}});
-    SimulatedFolder target;
-    must(restore_directory(target, *elsewhere.open("backup", Access::kRead), {}));
-    return target.files();
-  }
-
   const std::shared_ptr<ManualClock> clock = std::make_shared<ManualClock>();
   const Opened live{std::make_shared<SimulatedFolder>(), clock, GetParam()};
   Driver driver{*live.database};
@@ -78,7 +66,7 @@ TEST_P(BusyDisk, EveryCutAndEveryBackupHasWholeTransactions) {
     expect_whole(live.folder->after_power_cut(round),
                  GetParam() == Durability::kSync ? before : Counts{});
     expect_whole(live.folder->files(), before);
-    expect_whole(back_up_and_restore(), before);
+    expect_whole(back_up_and_restore(*live.database), before);
   }
 }
 

@@ -32,12 +32,13 @@ struct Trial {
   std::size_t bulk_bytes = 100;
   std::uint64_t cuts = 3;
   std::function<bool(const std::string&)> ignores_sync = [](const auto&) { return false; };
+  Story story = Story::kHashes;
 };
 
 // Returns the first violation, or nothing.
 std::string fail_every_call(const Trial& trial) {
   for (std::size_t call = 0;; ++call) {
-    Workload workload(trial.durability, trial.bulk_bytes);
+    Workload workload(trial.durability, trial.bulk_bytes, trial.story);
     workload.folder->ignores_sync = trial.ignores_sync;
     workload.folder->plan(trial.fault, call);
     workload.run();
@@ -75,6 +76,14 @@ TEST_P(Crash, NothingAcknowledgedIsLostWheneverTheDiskFills) {
   EXPECT_EQ(fail_every_call({.durability = GetParam(), .fault = Fault::kDiskFull, .cuts = 1}), "");
 }
 
+TEST_P(Crash, SplitsJoinsVersionsAndConversionsAreWholeOrAbsentWhateverFails) {
+  for (const Fault fault : {Fault::kHalt, Fault::kError, Fault::kDiskFull}) {
+    EXPECT_EQ(fail_every_call(
+                  {.durability = GetParam(), .fault = fault, .cuts = 2, .story = Story::kEngines}),
+              "");
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(, Crash, testing::Values(Durability::kSync, Durability::kAsync));
 
 TEST(Checkpoint, ThatSawHalfATransactionIsMadeWholeByTheLog) {
@@ -97,6 +106,9 @@ TEST(CrashTrial, FailsWhenAnyKindOfSyncIsRemoved) {
   EXPECT_THAT(without([](const std::string& name) {
                 return name.starts_with("log") && !name.ends_with("draft");
               }),
+              HasSubstr("lost"));
+  const auto is_snapshot = [](const std::string& name) { return name.starts_with("snapshot"); };
+  EXPECT_THAT(fail_every_call({.ignores_sync = is_snapshot, .story = Story::kEngines}),
               HasSubstr("lost"));
 }
 

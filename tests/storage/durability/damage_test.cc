@@ -42,9 +42,7 @@ class Damage : public testing::Test {
     // Neither later writes nor the removal of its files may disturb it.
     EXPECT_TRUE(source.put("a", "too late", ""));
     must(source.database->checkpoint());
-    std::string bytes;
-    for (std::string_view piece; !(piece = *backup->next()).empty();) bytes += piece;
-    return bytes;
+    return read_all(*backup);
   }
 
   static Status restore(SimulatedFolder& target, const std::string& backup) {

@@ -1,6 +1,8 @@
 #include "tests/storage/durability/workload.h"
 
+#include "storage/durability/offline.h"
 #include "storage/engines.h"
+#include "tests/storage/jobs.h"
 
 namespace roost::storage {
 
@@ -15,7 +17,9 @@ State state_of(Database& database) {
     };
     std::string token;
     do {
-      token = *database.scan(summary.name, token, {}, add, fence);
+      const Result<std::string> next = database.scan(summary.name, token, {}, add, fence);
+      if (!next.ok()) state.insert({summary.name + " fails", "", next.error().message});
+      token = next.ok() ? *next : "";
     } while (!token.empty());
   }
   return state;
@@ -44,6 +48,25 @@ bool Opened::put(std::string_view name, std::string_view key, std::string_view v
   return database->await(fence).ok() && answers.all[0].applied;
 }
 
+std::string read_all(Backup& backup) {
+  std::string bytes;
+  for (std::string_view piece; !(piece = *backup.next()).empty();) bytes += piece;
+  return bytes;
+}
+
+SimulatedFolder::Files restore(const std::string& backup) {
+  SimulatedFolder elsewhere(SimulatedFolder::Files{{"backup", backup}});
+  SimulatedFolder target;
+  must(restore_directory(target, *elsewhere.open("backup", Access::kRead), {}));
+  return target.files();
+}
+
+SimulatedFolder::Files back_up_and_restore(Database& database) {
+  Result<Backup> backup = database.backup();
+  must(backup);
+  return restore(read_all(*backup));
+}
+
 void Workload::run(bool stop_cleanly) {
   // A transfer cuts in each time that a checkpoint writes, and so in the middle of its walk.
   folder->before_write = [this](const std::string& name) {
@@ -51,7 +74,7 @@ void Workload::run(bool stop_cleanly) {
   };
   const Opened opened(folder, clock, durability_);
   database_ = opened.database.get();
-  if (database_ != nullptr) tell();
+  if (database_ != nullptr) story_ == Story::kHashes ? tell_of_hashes() : tell_of_engines();
   database_ = nullptr;
   struck = folder->has_struck();
   if (!stop_cleanly) folder->plan(SimulatedFolder::Fault::kHalt, 0);
@@ -64,7 +87,7 @@ bool Workload::passed_through(const State& state, std::size_t earliest) const {
   });
 }
 
-void Workload::tell() {
+void Workload::tell_of_hashes() {
   std::ignore = database_->create("a", {}, false, fence_);
   acknowledge();
   std::ignore =
@@ -106,6 +129,39 @@ void Workload::tell() {
     transfer();
     acknowledge();
   }
+}
+
+void Workload::tell_of_engines() {
+  const auto step = [&](const auto& /*result*/) { acknowledge(); };
+  const auto ordered = [&] { return database_->ordered(fence_); };
+  const Between transfers = [&] { transfer(); };
+  step(database_->create("a", {EngineKind::kTreap}, false, fence_));
+  step(database_->create("b", {}, false, fence_));
+  for (const char* key : {"m", "n", "x", "y"}) write({Action::kPut, "a", key, bulk_});
+  write({Action::kPut, "a", "z", "lapses", {}, {Expiry::kAfter, 10}});
+  step(ordered().split("a", "m", "upper"));
+  step(run_freeze(*database_, {"a", "s"}, fence_, transfers));
+  checkpoint();
+
+  // Only its expiry lets this key be joined past.
+  write({Action::kPut, "a", "zz", "in the way", {}, {Expiry::kAfter, 10}});
+  clock->advance(10ms);
+  step(ordered().join("a", "upper"));
+  step(ordered().delete_range("a", {"n", "y"}));
+  step(run_load(*database_, {"s", {.index = IndexKind::kFks}, true}, {{"k", "second"}}, fence_));
+  step(database_->rollback("s", {}, fence_));
+
+  auto conversion = database_->convert("b", {EngineKind::kTreap}, fence_);
+  transfer();
+  checkpoint();
+  step(run_job(std::move(conversion), fence_, transfers));
+  transfer();
+  // Not awaited, so the files must not go before the record is on the disk.
+  std::ignore = run_conversion(*database_, "s", {EngineKind::kLinear}, fence_);
+  record();
+  database_->tidy();
+  write({Action::kPut, "s", "thawed", ""});
+  acknowledge();
 }
 
 void Workload::record() { states.push_back(state_of(*database_)); }

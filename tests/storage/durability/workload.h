@@ -40,11 +40,21 @@ struct Opened {
   std::unique_ptr<Database> database;
 };
 
+std::string read_all(Backup& backup);
+// The files of a directory that is restored from these bytes.
+SimulatedFolder::Files restore(const std::string& backup);
+SimulatedFolder::Files back_up_and_restore(Database& database);
+
+enum class Story {
+  kHashes,   // Writes, expiry, transactions, loads and names.
+  kEngines,  // Splits and joins, snapshots and conversions.
+};
+
 class Workload {
  public:
   // A value of `bulk_bytes` can make a checkpoint pause between two dictionaries.
-  Workload(Durability durability, std::size_t bulk_bytes)
-      : durability_(durability), bulk_(bulk_bytes, 'b') {}
+  Workload(Durability durability, std::size_t bulk_bytes, Story story = Story::kHashes)
+      : durability_(durability), bulk_(bulk_bytes, 'b'), story_(story) {}
 
   // Tells the whole story whatever fails, and then ends as a killed process or as a stopped one.
   void run(bool stop_cleanly = false);
@@ -60,7 +70,8 @@ class Workload {
   bool struck = false;
 
  private:
-  void tell();
+  void tell_of_hashes();
+  void tell_of_engines();
   void record();
   void acknowledge();
   void write(const Operation& operation);
@@ -71,6 +82,7 @@ class Workload {
 
   const Durability durability_;
   const std::string bulk_;
+  const Story story_;
   Database* database_ = nullptr;
   Fence fence_;
 };
