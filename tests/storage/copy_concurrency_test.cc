@@ -21,9 +21,9 @@ TEST_F(Swapping, ReadersSeeOneWholeVersionDuringAThousandSwaps) {
   std::atomic<int> reads = 0;
   const std::jthread reader([&](const std::stop_token& stop) {
     for (; !stop.stop_requested(); ++reads) {
-      const auto answers = run(std::array{Operation{Action::kGet, "s", "a"},
-                                          Operation{Action::kGet, "other", "a"},
-                                          Operation{Action::kGet, "s", "c"}});
+      const auto answers =
+          run(std::array{Operation{Action::kGet, "s", "a"}, Operation{Action::kGet, "other", "a"},
+                         Operation{Action::kGet, "s", "c"}});
       EXPECT_TRUE(answers[0].found);
       EXPECT_EQ(answers[0], answers[2]);
       const Contents all = contents("s", {.most_entries = 1});

@@ -198,8 +198,8 @@ TEST_F(Converting, MakesPageTokensStale) {
   Contents seen;
   const std::string token = scan_page("d", "", {.most_entries = 1}, seen);
   must(run_conversion(database, "d", {}, fence));
-  EXPECT_EQ(refusal(database.scan("d", token, {}, [](const Entry&) {}, fence)),
-            Reason::kStalePageToken);
+  EXPECT_EQ(
+      refusal(database.scan("d", token, {}, [](const Entry&) {}, fence)), Reason::kStalePageToken);
 }
 
 TEST_F(Converting, FailsWithoutHarmWhenWritersGetTooFarAhead) {

@@ -21,14 +21,16 @@ class Wandering : public testing::TestWithParam<std::uint64_t> {
     switch (random() % 8) {
       case 0:
       case 1:
-        if (const std::string right = fmt::format("t{}", ++made); ordered.split(name, key, right).ok()) {
+        if (const std::string right = fmt::format("t{}", ++made);
+            ordered.split(name, key, right).ok()) {
           names.insert(names.begin() + static_cast<std::ptrdiff_t>(index) + 1, right);
         }
         break;
       case 2:
       case 3:
       case 4: {
-        const std::string right = random() % 4 == 0 ? any_name() : names[(index + 1) % names.size()];
+        const std::string right =
+            random() % 4 == 0 ? any_name() : names[(index + 1) % names.size()];
         if (ordered.join(name, right).ok()) {
           std::erase(names, right);
           ++joins;

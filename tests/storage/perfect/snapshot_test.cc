@@ -19,7 +19,8 @@ class Snapshots : public testing::Test {
     std::vector<std::string> names;
     std::vector<LoadEntry> entries;
     names.reserve(keys);
-    for (std::size_t i = 0; i < keys; ++i) entries.push_back({names.emplace_back(key_of(i)), value});
+    for (std::size_t i = 0; i < keys; ++i)
+      entries.push_back({names.emplace_back(key_of(i)), value});
     must(run_load(database, {"s", {EngineKind::kPerfect}, /*replace=*/true}, entries, fence));
     must(database.await(fence));
   }
@@ -60,8 +61,9 @@ TEST_F(Snapshots, AnswerReadsAndTellWritersHowToPublish) {
   }
   EXPECT_EQ(driver.get("d", "k"), std::nullopt);
   const std::string key = key_of(0);
-  EXPECT_EQ(driver.transact({{Action::kPut, "d", "k"}}, {{"s", key, {Condition::kValue, "v"}}})->kind,
-            Verdict::kApplied);
+  EXPECT_EQ(
+      driver.transact({{Action::kPut, "d", "k"}}, {{"s", key, {Condition::kValue, "v"}}})->kind,
+      Verdict::kApplied);
 
   EXPECT_THAT(database.load({"s"}, fence).error().message, HasSubstr("--replace"));
   EXPECT_EQ(refusal(database.create("e", {EngineKind::kPerfect}, false, fence)),
@@ -121,7 +123,8 @@ TEST_F(Snapshots, AScanStaysOnItsVersionUntilItPausesTooLong) {
 
   clock->advance(OpenScans::kLongestPause + 1ms);
   EXPECT_EQ(files_after_tidying(), 5);
-  EXPECT_EQ(refusal(database.scan("s", abandoned, {}, [](const Entry&) {}, fence)),
+  EXPECT_EQ(refusal(database.scan(
+                "s", abandoned, {}, [](const Entry&) {}, fence)),
             Reason::kStalePageToken);
 }
 
