@@ -12,6 +12,10 @@ namespace roost::storage {
 namespace {
 
 constexpr std::size_t kPagesPerConversionStep = 32;
+// What may be left to write while the catalog and the source are locked. The first tries ask for
+// less.
+constexpr std::size_t kMostLockedBacklog = 4 * kMiB;
+constexpr unsigned kMostTriesToSwap = 256;
 
 Error conversion_failed(std::string_view name, const Error& cause) {
   return {cause.reason, fmt::format("\"{}\" was not converted: {}", name, cause.message)};
@@ -85,9 +89,13 @@ Status Conversion::write(const Notes& notes, Fence& fence) {
 
 Result<Summary> Conversion::swap(Fence& fence) {
   const Catalog::LastStep catch_up = [&](Time now) -> Status {
-    if (copy_->journal().backlog() > tolerated_backlog_) {
-      tolerated_backlog_ += tolerated_backlog_ / 4;
-      return not_yet();
+    ++tries_to_swap_;
+    if (copy_->journal().backlog() > std::min(tries_to_swap_ * 32 * kKiB, kMostLockedBacklog)) {
+      if (tries_to_swap_ < kMostTriesToSwap) return not_yet();
+      return conversion_failed(
+          copy_->source().name,
+          {Reason::kBusy,
+           "it could not catch up with the writers: try again when the dictionary is less busy"});
     }
     ROOST_TRY(copy_->journal().drain([&](const Notes& notes) { return write(notes, fence); }));
     // A key that someone has seen expire must not come back.

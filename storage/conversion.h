@@ -37,8 +37,7 @@ class Conversion {
   Staging staged_;
   Pace pace_;
   std::vector<Operation> operations_;
-  // How much may be left to write while the source is locked. It grows until a swap succeeds.
-  std::uint64_t tolerated_backlog_ = 64 * kKiB;
+  unsigned tries_to_swap_ = 0;
 };
 
 }  // namespace roost::storage

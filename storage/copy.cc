@@ -20,6 +20,9 @@ Result<std::unique_ptr<Copy>> Copy::begin(const Context& context, DictionaryHand
   ROOST_TRY(check_not_copied(*copy->source_));
   ROOST_TRY(settle(context, *copy->source_, held));
 
+  if (const OrderedEngine* ordered = as_ordered(engine)) {
+    copy->last_key_ = ordered->last_key().value_or("");
+  }
   copy->began_ = held.advance(context.now);
   copy->progress_.total = engine.count(copy->began_);
   copy->journal_.report(copy->progress_);
@@ -38,7 +41,7 @@ Result<Notes> Copy::read() {
   Notes notes;
   const Result<bool> more = read_notes(*source_->engine, cursor_, notes);
   ROOST_TRY(more);
-  has_more_ = *more;
+  has_more_ = *more && !(last_key_ && cursor_.key > *last_key_);
   progress_.done += notes.size();
   progress_.total = std::max(progress_.total, progress_.done);
   journal_.report(progress_);

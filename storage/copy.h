@@ -1,6 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "storage/context.h"
 #include "storage/dictionary.h"
@@ -37,6 +40,8 @@ class Copy {
   Time began_;
   Progress progress_;
   Cursor cursor_;
+  // Of an ordered source. Later keys are new, and a copy that chased them might never end.
+  std::optional<std::string> last_key_;
   bool has_more_ = true;
 };
 

@@ -59,6 +59,8 @@ class Engine {
 
   // Fails if find() could not tell the truth about `key`. It may wait for the disk.
   virtual Status check_readable(std::string_view /*key*/) const { return {}; }
+  // Fails if what find() has given since then may have been wrong.
+  virtual Status check_still_whole() const { return {}; }
 
   virtual Details details() = 0;
   virtual std::uint64_t memory_bytes() const = 0;

@@ -36,6 +36,7 @@ std::string_view key_in_page_token(std::string_view token) {
 
 bool Page::add(Entry entry) {
   ++examined_;
+  examined_bytes_ += entry.key.size() + entry.value.size();
   if (entry.expired(now_) && !left_.with_expired) return true;
   if (!entry.key.starts_with(left_.prefix)) return true;
   if (left_.keys_only) entry.value = {};

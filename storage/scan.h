@@ -59,8 +59,10 @@ class Page {
   // False if the page is full, and the entry belongs to the next one.
   bool add(Entry entry);
 
-  // A page also ends when it has passed over many entries, which bounds the work for one.
-  bool is_finished() const { return full_ || examined_ >= kMaxOperations; }
+  // A page also ends when it has passed over many entries or bytes, which bounds the work for one.
+  bool is_finished() const {
+    return full_ || examined_ >= kMaxOperations || examined_bytes_ >= 16 * kMiB;
+  }
 
  private:
   Selection left_;
@@ -68,6 +70,7 @@ class Page {
   Fence& fence_;
   const EntryVisitor& visit_;
   std::size_t examined_ = 0;
+  std::size_t examined_bytes_ = 0;
   bool full_ = false;
 };
 

@@ -29,8 +29,10 @@ class Staging {
 
   // Of the dictionary that it has become. It may take long, so it is not for a serving thread.
   Summary summarize_as(std::string_view name, Fence& fence) const {
-    // A retired handle purges nothing, so this is never put off.
-    Summary summary = *summarize(site_.now(fence), *dictionary_);
+    // If it is gone already, the retired handle must do.
+    const DictionaryHandle named = site_.catalog.find(dictionary_->id);
+    const Dictionary& dictionary = named ? *named : *dictionary_;
+    Summary summary = *patiently([&] { return summarize(site_.now(fence), dictionary); });
     summary.name = name;
     return summary;
   }

@@ -90,7 +90,15 @@ Result<Outcome> Transaction::perform(const Operation& operation) {
   return decision_.outcome;
 }
 
+Status Transaction::check_reads() const {
+  for (const auto& [name, member] : members_) {
+    ROOST_TRY(member.dictionary->engine->check_still_whole());
+  }
+  return {};
+}
+
 Status Transaction::commit() try {
+  ROOST_TRY(check_reads());
   std::vector<Effect> change;
   for (const auto& [name, member] : members_) {
     for (const auto& [key, write] : member.writes) {
@@ -151,12 +159,14 @@ Result<Verdict> transact(const Catalog& catalog, const Context& context,
   for (std::size_t i = 0; i < checks.size(); ++i) {
     const auto& [dictionary, key, condition] = checks[i];
     if (!holds(condition, transaction->find(dictionary, key))) {
+      ROOST_TRY(transaction->check_reads());
       return Verdict{Verdict::kCheckFailed, i};
     }
   }
   for (std::size_t i = 0; i < operations.size(); ++i) {
     const Operation& operation = operations[i];
     if (!holds(operation.condition, transaction->find(operation.dictionary, operation.key))) {
+      ROOST_TRY(transaction->check_reads());
       return Verdict{Verdict::kOperationFailed, i};
     }
     const Result<Outcome> outcome = transaction->perform(operation);

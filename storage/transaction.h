@@ -32,6 +32,9 @@ class Transaction {
   // Its value stays valid until the next write. A refused operation changes nothing.
   Result<Outcome> perform(const Operation& operation);
 
+  // Fails if a snapshot's file has failed meanwhile, so that what was read from it is void.
+  Status check_reads() const;
+
   // Applies all of the writes or none. Call it at most once.
   Status commit();
 

@@ -100,7 +100,8 @@ class Load final : public Conversation {
   Result<Next> resume(Call& call) override {
     const Status status = committing_ ? commit(call) : add(call);
     if (is_not_yet(status)) return Next::kResumeInBackground;
-    if (!status.ok()) load_.reset();  // So that nothing of it is left when the client hears.
+    // So that no file is left when the client hears.
+    if (!status.ok() && load_->waits_for_disk()) load_.reset();
     ROOST_TRY(status);
     if (committing_) return Next::kFinish;
     committing_ = request_.commit();

@@ -109,6 +109,10 @@ class StreamCall final : public WireCall {
       finished_ = writing_ = true;
       stream_.Finish(to_grpc(status_), &written_);
     } else if (!reading_ && !open_) {
+      // Work that was cut short may have files to remove and much memory to free.
+      if (!status_.ok()) {
+        loop_.in_background([rest = std::shared_ptr<Conversation>(std::move(conversation_))] {});
+      }
       delete this;
     }
   }

@@ -45,6 +45,7 @@ std::size_t PerfectEngine::execute(std::span<const Operation> operations, Batch&
   constexpr std::size_t kWindow = SnapshotFile::kWindow;
   std::array<std::string_view, kWindow> keys;
   std::array<std::optional<Entry>, kWindow> found;
+  std::string copy;
   const Result<const SnapshotFile*> opened = file();
   for (std::size_t done = 0; done < operations.size();) {
     const std::size_t size = std::min(kWindow, operations.size() - done);
@@ -53,7 +54,8 @@ std::size_t PerfectEngine::execute(std::span<const Operation> operations, Batch&
         opened.ok() && (*opened)->find_window({keys.data(), size}, {found.data(), size}).ok();
     for (std::size_t i = 0; i < size; ++i, ++done) {
       const Operation& operation = operations[done];
-      if (!(is_sound ? batch.perform(operation, found[i]) : execute_alone(operation, batch))) {
+      if (!(is_sound ? answer(operation, found[i], copy, batch)
+                     : execute_alone(operation, copy, batch))) {
         return done;
       }
     }
@@ -61,11 +63,25 @@ std::size_t PerfectEngine::execute(std::span<const Operation> operations, Batch&
   return operations.size();
 }
 
+// A reply cannot be taken back, and the file may fail while a value is read. So that is copied
+// first.
+bool PerfectEngine::answer(const Operation& operation, std::optional<Entry> entry,
+                           std::string& copy, Batch& batch) const {
+  if (entry && operation.action == Action::kGet) {
+    entry->value = copy.assign(entry->value);
+    const Status whole = check_still_whole();
+    if (!whole.ok()) return batch.refuse(operation, whole.error());
+  }
+  return batch.perform(operation, entry);
+}
+
 // So that damage fails only the reads that meet it.
-bool PerfectEngine::execute_alone(const Operation& operation, Batch& batch) const {
+bool PerfectEngine::execute_alone(const Operation& operation, std::string& copy,
+                                  Batch& batch) const {
   if (operation.action != Action::kGet) return batch.perform(operation, std::nullopt);
   const Result<std::optional<Entry>> entry = look_up(operation.key);
-  return entry.ok() ? batch.perform(operation, *entry) : batch.refuse(operation, entry.error());
+  return entry.ok() ? answer(operation, *entry, copy, batch)
+                    : batch.refuse(operation, entry.error());
 }
 
 Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
@@ -73,7 +89,7 @@ Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
   const Result<const SnapshotFile*> opened = file();
   ROOST_TRY(opened);
   bool more = true;
-  for (std::size_t i = 0; more && i < kEntriesPerStep; ++i) {
+  for (std::size_t i = 0; more && i < kEntriesPerStep && !page.is_finished(); ++i) {
     std::uint64_t after = cursor.position;
     const Result<std::optional<Entry>> entry = (*opened)->next(after);
     if (!entry.ok()) return serving_->complain(entry.error());
@@ -81,14 +97,21 @@ Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
     if (more && !page.add(**entry)) break;
     cursor.position = after;
   }
-  const Status whole = (*opened)->check_still_whole();
-  if (!whole.ok()) return serving_->complain(whole.error());
+  ROOST_TRY(check_still_whole());
   return more;
 }
 
 Status PerfectEngine::check_readable(std::string_view key) const {
   ROOST_TRY(look_up(key));
   return {};
+}
+
+Status PerfectEngine::check_still_whole() const {
+  const Result<const SnapshotFile*> opened = file();
+  ROOST_TRY(opened);
+  Status whole = (*opened)->check_still_whole();
+  if (!whole.ok()) serving_->complain(whole.error());
+  return whole;
 }
 
 std::optional<Entry> PerfectEngine::find(std::string_view key) const {

@@ -24,6 +24,7 @@ class PerfectEngine final : public Engine {
   std::size_t execute(std::span<const Operation> operations, Batch& batch) override;
   Result<bool> scan(Cursor& cursor, Page& page) override;
   Status check_readable(std::string_view key) const override;
+  Status check_still_whole() const override;
   std::optional<Entry> find(std::string_view key) const override;
 
   void tidy(Upkeep& /*upkeep*/) override {}
@@ -39,7 +40,9 @@ class PerfectEngine final : public Engine {
  private:
   Result<const SnapshotFile*> file() const;
   Result<std::optional<Entry>> look_up(std::string_view key) const;
-  bool execute_alone(const Operation& operation, Batch& batch) const;
+  bool answer(const Operation& operation, std::optional<Entry> entry, std::string& copy,
+              Batch& batch) const;
+  bool execute_alone(const Operation& operation, std::string& copy, Batch& batch) const;
 
   const Versions versions_;
   const std::vector<VolumeHandle> volumes_;

@@ -24,7 +24,11 @@ class SnapshotLoad final : public Load {
       if (!fits.ok()) return at_line(line, fits.error());
       const bool has_expired =
           expiry.kind == Expiry::kAt && expiry.milliseconds <= began_.time_since_epoch().count();
-      if (!has_expired) ROOST_TRY(edition_->builder().add(key, value, line));
+      if (!has_expired) {
+        ROOST_TRY(edition_->builder().add(key, value, line));
+      } else if (target_.on_duplicate != OnDuplicate::kError) {
+        ROOST_TRY(edition_->builder().add_absent(key));  // It may still be the mention that wins.
+      }
     }
     return {};
   }

@@ -17,7 +17,7 @@ from contenders import DEPTH, VALUE_SIZE, Contender, Redis, Roost, Sample, Setup
 from pinning import Failure
 
 ROOT = Path(__file__).resolve().parents[2]
-ENGINES = ("cuckoo", "linear", "quadratic", "double", "chaining")
+ENGINES = ("cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect")
 WORKLOADS = ("get", "put")
 
 Samples = dict[tuple[str, str], list[Sample]]  # By contender's name and workload.
@@ -51,6 +51,8 @@ def run_rounds(contenders: Sequence[Contender], setup: Setup, rounds: int) -> Sa
     for number in range(1, rounds + 1):
         for workload in WORKLOADS:
             for contender in contenders:
+                if contender.name == "perfect" and workload != "get":
+                    continue
                 sample = contender.measure(setup, workload)
                 samples[contender.name, workload].append(sample)
                 print(f"round {number} of {rounds}: {contender.name} {workload}, "
@@ -65,6 +67,8 @@ def columns_of(name: str, samples: Samples) -> list[list[float]]:
 
 
 def summarize(values: list[float], baseline: list[float]) -> list[str]:
+    if not values:
+        return ["", "", ""]
     median = statistics.median(values)
     spread = (max(values) - min(values)) / median
     return [f"{median:,.0f}", f"{spread:.0%}", f"{median / statistics.median(baseline):.2f}"]
@@ -120,7 +124,7 @@ def main() -> None:
         print(f"\n{configuration.title}: {setup.keys:,} keys of 16 bytes, {VALUE_SIZE}-byte "
               f"values, depth {DEPTH}. Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
         print(table([contender.name for contender in contenders], samples))
-        chosen = (f"{each.name} " + " and ".join(str(each.best[w].connections) for w in WORKLOADS)
+        chosen = (f"{each.name} " + " and ".join(str(t.connections) for t in each.best.values())
                   for each in contenders)
         print(f"\nBest connection counts for GET and PUT: {', '.join(chosen)}.")
 

@@ -192,6 +192,13 @@ TEST_F(Converting, FollowsARenameAndGivesUpAfterADrop) {
   EXPECT_EQ(contents("e"), Contents());
 }
 
+TEST_F(Converting, DoesNotChaseKeysThatAreAppendedFasterThanItCopies) {
+  create("d", {EngineKind::kTreap});
+  auto conversion = database.convert("d", {EngineKind::kCuckoo}, fence);
+  fill("d", 0, 40'000);
+  EXPECT_EQ((*conversion)->step(fence)->count, 40'000);
+}
+
 TEST_F(Converting, MakesPageTokensStale) {
   create("d");
   fill("d", 0, 10);

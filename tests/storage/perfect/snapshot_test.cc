@@ -161,6 +161,20 @@ TEST_F(Snapshots, ALoadLeavesOutWhatHasExpiredAndKeepsTheRestForGood) {
                 fence));
   clock->advance(1h);
   EXPECT_EQ(driver.contents("s"), (Contents{{"kept", ""}}));
+
+  const Expiry past{Expiry::kAt, 1};
+  const std::vector<LoadEntry> twice{{"a", "1"}, {"a", "2", past}, {"b", "1", past}, {"b", "2"}};
+  must(run_load(database, {"s", {}, true, OnDuplicate::kKeepFirst}, twice, fence));
+  EXPECT_EQ(driver.contents("s"), (Contents{{"a", "1"}}));
+  must(run_load(database, {"s", {}, true, OnDuplicate::kKeepLast}, twice, fence));
+  EXPECT_EQ(driver.contents("s"), (Contents{{"b", "2"}}));
+}
+
+TEST_F(Snapshots, APageOfKeysEndsBeforeItHasReadManyLargeValues) {
+  publish(std::string(kMiB, 'v'), 20);
+  Contents seen;
+  EXPECT_NE(driver.scan_page("s", "", {.keys_only = true}, seen), "");
+  EXPECT_EQ(driver.contents("s", {.keys_only = true}).size(), 20);
 }
 
 TEST_F(Snapshots, ADamagedFileFailsOnlyItsOwnReadsAndCanBeRolledBackOrRepaired) {
@@ -218,6 +232,34 @@ TEST_F(Snapshots, FilesWithoutALogAreRefusedAndKept) {
   const Opened opened(alone, clock);
   EXPECT_THAT(opened.refusal.value().message, HasSubstr("is missing"));
   EXPECT_EQ(opened.folder->files(), alone);
+}
+
+// A real file, since only the kernel takes pages from under a mapping.
+TEST(SnapshotOnDisk, ThatIsCutShortInTheMiddleOfABatchGivesNoWrongAnswer) {
+  std::string path = testing::TempDir() + "roost-XXXXXX";
+  ASSERT_NE(mkdtemp(path.data()), nullptr);
+  const auto opened = Database::open(test_settings(std::make_shared<ManualClock>()),
+                                     *open_folder(path, Access::kCreate), Durability::kAsync);
+  Database& database = **opened;
+  Fence fence;
+  must(run_load(database, {"s", {EngineKind::kPerfect}}, {{"k", "value"}}, fence));
+
+  struct Cutter final : Reply {
+    void add(const Operation& operation, const Outcome& outcome) override {
+      answers.add(operation, outcome);
+      std::filesystem::resize_file(file, 0);
+    }
+    void refuse(const Operation& operation, const Error& error) override {
+      answers.refuse(operation, error);
+    }
+    std::filesystem::path file;
+    Answers answers;
+  } reply;
+  reply.file = path + "/" + snapshot_name(database.versions("s", fence)->front().version.file);
+  database.execute(std::vector<Operation>(2, {Action::kGet, "s", "k"}), reply, Allowance(), fence);
+  EXPECT_THAT(reply.answers.all, ElementsAre(Answer{.found = true, .value = "value"},
+                                             Answer{.refusal = Reason::kDamagedFile}));
+  std::filesystem::remove_all(path);
 }
 
 }  // namespace
