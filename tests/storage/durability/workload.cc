@@ -50,8 +50,12 @@ bool Opened::put(std::string_view name, std::string_view key, std::string_view v
 
 std::string read_all(Backup& backup) {
   std::string bytes;
-  for (std::string_view piece; !(piece = *backup.next()).empty();) bytes += piece;
-  return bytes;
+  for (;;) {
+    const Result<std::string_view> piece = backup.next();
+    must(piece);
+    if (piece->empty()) return bytes;
+    bytes += *piece;
+  }
 }
 
 SimulatedFolder::Files restore(const std::string& backup) {

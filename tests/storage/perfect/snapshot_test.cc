@@ -195,7 +195,8 @@ TEST_F(Snapshots, ADamagedFileFailsOnlyItsOwnReadsAndCanBeRolledBackOrRepaired) 
     EXPECT_EQ(refusal(reader.transact({{Action::kGet, "s", key}})), Reason::kDamagedFile);
     EXPECT_EQ(refusal(run_conversion(*opened.database, "s", {EngineKind::kCuckoo}, fence)),
               Reason::kDamagedFile);
-    EXPECT_EQ(refusal(opened.database->backup()->next()), Reason::kDamagedFile);
+    EXPECT_THAT([&] { back_up_and_restore(*opened.database); },
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr("Roll \"s\" back")));
     EXPECT_THAT(opened.warnings, testing::Contains(HasSubstr(name)).Times(1));
     EXPECT_EQ(reader.get("d", "k"), "v");
     must(opened.database->rollback("s", {}, fence));
