@@ -27,9 +27,11 @@ class Probe {
   Probe() = default;
   explicit Probe(std::string_view key) : key_(key) {
     std::array<char, Node::kHeadBytes> padded{};
-    std::copy_n(key.data(), std::min(key.size(), padded.size()), padded.data());
+    key.copy(padded.data(), padded.size());
     head_ = head_of(padded.data(), padded.size());
   }
+
+  bool operator==(const Probe&) const = default;
 
   Order compare(const Node& node) const {
     const std::string_view other = node.key();

@@ -104,8 +104,8 @@ TreapEngine::TreapEngine(Memory& memory, const Options& options, std::uint64_t s
       tree_(memory.slabs()),
       priorities_(seed) {}
 
-// Finds a window of keys together, and then performs their operations, strictly in order. Once one
-// of those has changed the tree's shape the rest search again, along paths that are now in cache.
+// Finds a window of keys together, and then performs their operations, strictly in order. A write
+// moves no node but its own, so a key is sought again only if it came earlier in the window.
 std::size_t TreapEngine::execute(std::span<const Operation> operations, Batch& batch) {
   if (operations.size() == 1) {
     const std::lock_guard lock(latch_);
@@ -122,9 +122,9 @@ std::size_t TreapEngine::execute(std::span<const Operation> operations, Batch& b
     }
     const std::lock_guard lock(latch_);
     tree_.find_all({keys.data(), size}, {found.data(), size}, writes);
-    const std::uint64_t version = tree_.version();
     for (std::size_t i = 0; i < size; ++i, ++done) {
-      Node* const node = tree_.version() == version ? found[i] : tree_.find(keys[i]);
+      const bool is_repeated = writes && std::find(keys.data(), &keys[i], keys[i]) != &keys[i];
+      Node* const node = is_repeated ? tree_.find(keys[i]) : found[i];
       if (!batch.perform(operations[done], latch_, Spot(*this, node))) return done;
     }
   }

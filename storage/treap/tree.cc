@@ -109,7 +109,6 @@ void Tree::insert(LooseNode node) noexcept {
   node->link(true).set(halves.above);
   node->summarize();
   link->set(node.release());
-  ++version_;
 }
 
 void Tree::replace(Node& old, LooseNode node) noexcept {
@@ -119,7 +118,6 @@ void Tree::replace(Node& old, LooseNode node) noexcept {
   node->summarize();
   const std::uint64_t more_bytes = node->size() - old.size();
   apply(root_, {Probe(old.key()), node.release(), 0, more_bytes});
-  ++version_;
 }
 
 void Tree::overwrite(Node& old, const Entry& entry) noexcept {
@@ -133,7 +131,6 @@ void Tree::overwrite(Node& old, const Entry& entry) noexcept {
 void Tree::erase(Node& old) noexcept {
   const LooseNode leaving(&old, {&pool_});
   apply(root_, {Probe(old.key()), merge(old.left(), old.right()), -std::uint64_t{1}, -old.size()});
-  ++version_;
 }
 
 void Tree::extract(const Interval& interval, Tree& taker) noexcept {
@@ -142,20 +139,15 @@ void Tree::extract(const Interval& interval, Tree& taker) noexcept {
   const Halves high = interval.high ? split(low.above, *interval.high) : Halves{low.above, nullptr};
   root_.set(merge(low.below, high.above));
   taker.root_.set(high.below);
-  ++version_;
-  ++taker.version_;
 }
 
 void Tree::join(Tree& right) noexcept {
   root_.set(merge(root_.get(), right.root_.get()));
   right.root_.set(nullptr);
-  ++version_;
-  ++right.version_;
 }
 
 void Tree::pack(std::uint64_t first, std::uint64_t last, bool thorough) noexcept {
   pack(root_, first, last, thorough);
-  ++version_;
 }
 
 void Tree::pack(Link& link, std::uint64_t first, std::uint64_t last, bool thorough) noexcept {

@@ -34,9 +34,7 @@ class Tree {
 
   const Node* root() const { return root_.get(); }
 
-  // Changes whenever a node comes, goes or moves. Until then the result of a search holds.
-  std::uint64_t version() const { return version_; }
-
+  // A node stays where it is until its own key is replaced or erased, or the tree is packed.
   Node* find(const Probe& key) const {
     Node* node = root_.get();
     while (node != nullptr) {
@@ -77,7 +75,6 @@ class Tree {
 
   SlabPool& pool_;
   Link root_;
-  std::uint64_t version_ = 0;
 };
 
 }  // namespace roost::storage::treap
