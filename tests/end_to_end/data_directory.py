@@ -33,7 +33,7 @@ class DataDirectory:
             return client.everything()
 
     def files(self, kind):
-        """The files of the kind "log" or "checkpoint", oldest first."""
+        """The files of the kind "log" or "checkpoint", oldest first, or of "snapshot"."""
         return sorted(self.path.glob(f"{kind}-{'[0-9a-f]' * 16}"))
 
     def digests(self):

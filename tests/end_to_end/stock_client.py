@@ -40,8 +40,15 @@ with tempfile.TemporaryDirectory() as _directory:
     catalog, _catalog = _load("roost.v1.catalog")
     dictionary, _dictionary = _load("roost.v1.dictionary")
     error, _ = _load("roost.v1.error")
+    ordered, _ordered = _load("roost.v1.ordered")
+    snapshot, _snapshot = _load("roost.v1.snapshot")
     health, _health = _load("health")
     reflection, _reflection = _load("reflection")
+
+WRITABLE_ENGINES = [name for name in catalog.Engine.keys()[1:] if name != "ENGINE_PERFECT"]
+INDEXES = catalog.SnapshotIndex.keys()[1:]
+TREAP = {"engine": "ENGINE_TREAP"}
+PERFECT = {"engine": "ENGINE_PERFECT"}
 
 
 class Client:
@@ -54,6 +61,8 @@ class Client:
         self.admin = _admin.AdminServiceStub(self.channel)
         self.catalog = _catalog.CatalogServiceStub(self.channel)
         self.dictionary = _dictionary.DictionaryServiceStub(self.channel)
+        self.ordered = _ordered.OrderedServiceStub(self.channel)
+        self.snapshot = _snapshot.SnapshotServiceStub(self.channel)
         self.health = _health.HealthStub(self.channel)
         self.reflection = _reflection.ServerReflectionStub(self.channel)
 
@@ -76,6 +85,22 @@ class Client:
         requests = [catalog.LoadRequest(target={"name": name, **target}),
                     *load_chunks(contents), catalog.LoadRequest(commit=True)]
         return self.catalog.Load(iter(requests), PATIENCE)
+
+    def publish(self, name, contents, **options):
+        """Loads a snapshot, or a new version of one."""
+        return self.load(name, contents, options=PERFECT | options, replace=True)
+
+    def convert(self, name, **options):
+        return self.catalog.Convert(catalog.ConvertRequest(name=name, options=options), PATIENCE)
+
+    def stats(self, name, **fields):
+        return self.catalog.Stats(catalog.StatsRequest(name=name, **fields), PATIENCE)
+
+    def summary(self, name):
+        return self.stats(name, summary_only=True).summary
+
+    def engine(self, name):
+        return catalog.Engine.Name(self.summary(name).options.engine)
 
     def get(self, name, key):
         return self.dictionary.Get(dictionary.GetRequest(dictionary=name, key=key), PATIENCE)
@@ -100,14 +125,53 @@ class Client:
             dictionary=name, operations=operations, conditions=conditions)
         return self.dictionary.Transact(request, PATIENCE)
 
+    def scan(self, name, **fields):
+        return self.dictionary.Scan(dictionary.ScanRequest(dictionary=name, **fields), PATIENCE)
+
     def contents(self, name):
-        found, token = {}, b""
-        while True:
-            request = dictionary.ScanRequest(dictionary=name, page_token=token, page_size=65536)
-            page = self.dictionary.Scan(request, PATIENCE)
-            found.update((entry.key, entry.value) for entry in page.entries)
-            if not (token := page.next_page_token):
-                return found
+        return dict(pairs(pages(self.scan, name, page_size=65536)))
+
+    def range(self, name, **fields):
+        return self.ordered.Range(ordered.RangeRequest(dictionary=name, **fields), PATIENCE)
+
+    def floor(self, name, key):
+        return self.ordered.Floor(ordered.FloorRequest(dictionary=name, key=key), PATIENCE)
+
+    def ceiling(self, name, key):
+        return self.ordered.Ceiling(ordered.CeilingRequest(dictionary=name, key=key), PATIENCE)
+
+    def rank(self, name, key):
+        return self.ordered.Rank(ordered.RankRequest(dictionary=name, key=key), PATIENCE)
+
+    def nth(self, name, rank):
+        return self.ordered.Nth(ordered.NthRequest(dictionary=name, rank=rank), PATIENCE)
+
+    def count_range(self, name, **bounds):
+        request = ordered.CountRangeRequest(dictionary=name, **bounds)
+        return self.ordered.CountRange(request, PATIENCE).count
+
+    def delete_range(self, name, **bounds):
+        request = ordered.DeleteRangeRequest(dictionary=name, **bounds)
+        return self.ordered.DeleteRange(request, PATIENCE).deleted
+
+    def split(self, name, key, new_name):
+        request = ordered.SplitRequest(dictionary=name, key=key, new_name=new_name)
+        return self.ordered.Split(request, PATIENCE)
+
+    def join(self, left, right):
+        return self.ordered.Join(ordered.JoinRequest(left=left, right=right), PATIENCE)
+
+    def freeze(self, source, name, **fields):
+        request = snapshot.FreezeRequest(source=source, name=name, **fields)
+        return self.snapshot.Freeze(request, PATIENCE)
+
+    def versions(self, name):
+        request = snapshot.ListVersionsRequest(name=name)
+        return list(self.snapshot.ListVersions(request, PATIENCE).versions)
+
+    def rollback(self, name, version=None):
+        request = snapshot.RollbackRequest(name=name, version=version)
+        return self.snapshot.Rollback(request, PATIENCE).version
 
     def summaries(self):
         return self.catalog.List(catalog.ListRequest(), PATIENCE).summaries
@@ -125,18 +189,31 @@ class Client:
         return self.admin.Checkpoint(admin.CheckpointRequest(), PATIENCE)
 
 
+def pages(call, name, page_token=b"", **fields):
+    """Asks for each page of a scan or a range only when the one before has been taken."""
+    while True:
+        page = call(name, page_token=page_token, **fields)
+        yield page
+        if not (page_token := page.next_page_token):
+            return
+
+
+def pairs(some_pages):
+    return [(entry.key, entry.value) for page in some_pages for entry in page.entries]
+
+
 def load_chunks(contents):
     entries = [{"key": key, "value": value} for key, value in contents.items()]
     return [catalog.LoadRequest(entries=entries[n:n + 256]) for n in range(0, len(entries), 256)]
 
 
 @contextmanager
-def staged_load(client, name, contents):
+def staged_load(client, name, contents, **target):
     """A load that has been given `contents`, and is cancelled instead of committed."""
     over = threading.Event()
 
     def requests():
-        yield catalog.LoadRequest(target={"name": name})
+        yield catalog.LoadRequest(target={"name": name, **target})
         yield from load_chunks(contents)
         over.wait()
 
@@ -156,5 +233,9 @@ def refusal(call, *arguments, **fields):
     """Makes a call that must fail, and returns its status code, its reason and its message."""
     with pytest.raises(grpc.RpcError) as caught:
         call(*arguments, **fields)
-    reason = dict(caught.value.trailing_metadata()).get("roost-error-reason", "")
-    return caught.value.code().name, reason.removeprefix("ERROR_REASON_"), caught.value.details()
+    return explanation(caught.value)
+
+
+def explanation(failure):
+    reason = dict(failure.trailing_metadata()).get("roost-error-reason", "")
+    return failure.code().name, reason.removeprefix("ERROR_REASON_"), failure.details()

@@ -6,23 +6,22 @@ import pytest
 from google.protobuf import descriptor_pb2
 
 from programs import PATIENCE, ROOT
-from stock_client import (Client, admin, catalog, dictionary, error, health, operation, reflection,
-                          refusal)
+from stock_client import (WRITABLE_ENGINES, admin, catalog, dictionary, error, health, operation,
+                          ordered, reflection, refusal, snapshot)
 
 MIB = 1 << 20
-SERVICES = [service for module in (admin, catalog, dictionary)
+SERVICES = [service for module in (admin, catalog, dictionary, ordered, snapshot)
             for service in module.DESCRIPTOR.services_by_name.values()]
 
 
 @pytest.fixture
-def client(server):
-    with Client(server) as connected:
-        connected.create("d")
-        yield connected
+def client(client):
+    client.create("d")
+    return client
 
 
-@pytest.mark.parametrize("engine", catalog.Engine.keys()[1:])
-def test_every_engine_stores_arbitrary_bytes(client, engine):
+@pytest.mark.parametrize("engine", WRITABLE_ENGINES)
+def test_every_writable_engine_stores_arbitrary_bytes(client, engine):
     client.create("e", engine=engine)
     entries = {b"": b"empty key", b"empty value": b"", bytes(range(256)): b"\xff\x00\xfe"}
     for key, value in entries.items():
@@ -30,9 +29,12 @@ def test_every_engine_stores_arbitrary_bytes(client, engine):
     assert client.contents("e") == entries
     assert client.get("e", b"empty value").found
     assert not client.get("e", b"absent").found
-    stats = client.catalog.Stats(catalog.StatsRequest(name="e"))
+    stats = client.stats("e")
     assert (stats.summary.count, catalog.Engine.Name(stats.summary.options.engine)) == (3, engine)
-    assert sum(stats.hash.probes.hit_histogram) == 3
+    if engine == "ENGINE_TREAP":
+        assert 1 < stats.treap.mean_depth < stats.treap.height <= 3
+    else:
+        assert sum(stats.hash.probes.hit_histogram) == 3
 
 
 def test_conditions_tell_an_empty_value_from_none(client):
@@ -46,7 +48,9 @@ def test_conditions_tell_an_empty_value_from_none(client):
     assert remove(dictionary.DeleteRequest(dictionary="d", key=b"k")).applied
 
 
-def test_expiry_is_set_kept_and_removed(client):
+@pytest.mark.parametrize("engine", ["ENGINE_CUCKOO", "ENGINE_TREAP"])
+def test_expiry_is_set_kept_and_removed(client, engine):
+    client.convert("d", engine=engine)
     client.put("d", b"k", b"1", ttl_ms=3_600_000)
     first = client.get("d", b"k")
     assert 0 < first.ttl_ms <= 3_600_000
@@ -61,7 +65,7 @@ def test_expiry_is_set_kept_and_removed(client):
 
 
 def test_a_transaction_is_all_or_nothing_across_dictionaries(client):
-    client.create("e")
+    client.create("e", engine="ENGINE_TREAP")
     move = [operation("increment", b"a", delta=-5), operation("increment", b"b", delta=5,
                                                               dictionary="e")]
     failed = client.transact("d", move, [dictionary.Condition(key=b"a", if_present=True)])

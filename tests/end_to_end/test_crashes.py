@@ -10,6 +10,8 @@ from collections import Counter
 import pytest
 
 from crowd import Crowd, fork, seeded_random
+from programs import wait_until
+from reshapers import Converter, Freezer, Splitter, TurnWriter
 from terminal import Roost
 from writers import Bank, CatalogWriter, MergeWriter, PipelineWriter, SingleWriter, Teller
 
@@ -28,21 +30,36 @@ class Checkpointer:
 class Trial:
     """One data directory through many crashes. Each `kill_` method says whether it hit."""
 
+    MOST_ANSWERS = 30  # That the slowest writer gets before a kill.
+
     def __init__(self, data, durability):
         self.data = data
         self.flags = "--durability", durability, "--checkpoint-after", "256KiB"
-        self.random = random = seeded_random()
+        self.random = seeded_random()
         self.kills = Counter()
-        tellers = [Teller(key, fork(random)) for key in (b"ann", b"bob")]
-        loners = [SingleWriter("single", fork(random)), PipelineWriter("piped", fork(random)),
-                  MergeWriter("merged", fork(random)), CatalogWriter(fork(random))]
-        self.writers = tellers + loners
-        self.models = [Bank(tellers), *loners]
+        self.writers, self.models = self.cast(self.random)
         with data.serve(*self.flags) as (server, client):
             keys = b"\n".join(b"%d" % n for n in range(BALLAST))
             Roost(server.address)("import", "ballast", "-", stdin=keys)
             for model in self.models:
                 model.prepare(client)
+
+    def cast(self, random):
+        """Those who write, and those who judge what is found."""
+        tellers = [Teller(key, fork(random)) for key in (b"ann", b"bob")]
+        loners = [SingleWriter("single", fork(random)), PipelineWriter("piped", fork(random)),
+                  MergeWriter("merged", fork(random)), CatalogWriter(fork(random))]
+        return tellers + loners, [Bank(tellers), *loners]
+
+    def play(self, *kills):
+        for turn in range(ROUNDS):
+            kill = kills[turn % len(kills)]
+            assert any(kill() for _ in range(ATTEMPTS)), f"{kill.__name__} never hit its moment"
+        self.data.roostd("--check", code=0)
+        with self.data.serve() as (_, client):
+            self.verify(client)
+            assert client.contents("ballast").keys() == {b"%d" % n for n in range(BALLAST)}
+        print(f"{ROUNDS} rounds, with kills by phase: {dict(self.kills)}")
 
     def verify(self, client):
         counts = {each.name: each.count for each in client.summaries()}
@@ -57,7 +74,7 @@ class Trial:
         with self.data.serve(*self.flags) as (server, client):
             self.verify(client)
             with Crowd(server, self.writers) as crowd:
-                crowd.wait_for_answers(self.random.randint(1, 30))
+                crowd.wait_for_answers(self.random.randint(1, self.MOST_ANSWERS))
                 crowd.kill_server()
         self.kills["writing"] += 1
         return True
@@ -89,15 +106,52 @@ class Trial:
         time.sleep(self.random.choice([0, 0.005, 0.04]) * self.random.random())
 
 
+class ReshapingTrial(Trial):
+    """Dictionaries are split, joined, converted and frozen under their writers."""
+
+    MOST_ANSWERS = 3
+
+    def cast(self, random):
+        converted, frozen = TurnWriter("converted"), TurnWriter("frozen")
+        self.converter = Converter(converted, fork(random))
+        self.freezer = Freezer(frozen, "snapshot", fork(random))
+        guest = PipelineWriter("tree", fork(random))
+        splitter = Splitter(guest, fork(random))
+        return ([splitter, guest, converted, frozen, self.converter, self.freezer],
+                [splitter, converted, frozen, self.freezer])
+
+    def verify(self, client):
+        self.converter.verify_engine(client)
+        self.freezer.verify_versions(client)
+        assert len(self.data.files("snapshot")) == len(client.versions("snapshot"))
+        super().verify(client)
+
+    def kill_in_a_conversion(self):
+        return self.kill_in_a_copy("conversion", self.converter)
+
+    def kill_in_a_freeze(self):
+        return self.kill_in_a_copy("freeze", self.freezer)
+
+    def kill_in_a_copy(self, phase, copier):
+        with self.data.serve(*self.flags) as (server, client):
+            self.verify(client)
+            with Crowd(server, self.writers) as crowd:
+                crowd.wait_for_answers(1)
+                wait_until(lambda: client.summary(copier.source.name).HasField("progress"))
+                self.scatter()
+                crowd.kill_server()
+        self.kills[phase if copier.copying else "writing"] += 1
+        return copier.copying
+
+
 @pytest.mark.parametrize("durability", ["sync", "async"])
 def test_every_acknowledged_change_survives(data, durability):
     trial = Trial(data, durability)
-    kills = [trial.kill_while_writing, trial.kill_in_a_checkpoint, trial.kill_in_recovery]
-    for turn in range(ROUNDS):
-        kill = kills[turn % len(kills)]
-        assert any(kill() for _ in range(ATTEMPTS)), f"{kill.__name__} never hit its moment"
-    data.roostd("--check", code=0)
-    with data.serve() as (_, client):
-        trial.verify(client)
-        assert client.contents("ballast").keys() == {b"%d" % n for n in range(BALLAST)}
-    print(f"{ROUNDS} rounds, with kills by phase: {dict(trial.kills)}")
+    trial.play(trial.kill_while_writing, trial.kill_in_a_checkpoint, trial.kill_in_recovery)
+
+
+@pytest.mark.parametrize("durability", ["sync", "async"])
+def test_splits_joins_conversions_and_freezes_are_atomic_and_lose_nothing(data, durability):
+    trial = ReshapingTrial(data, durability)
+    trial.play(trial.kill_in_a_checkpoint, trial.kill_in_a_conversion, trial.kill_in_a_freeze,
+               trial.kill_in_recovery)

@@ -10,7 +10,7 @@ import pytest
 
 from data_directory import DataDirectory
 from programs import wait_until
-from stock_client import operation, refusal
+from stock_client import TREAP, operation, refusal
 from terminal import Roost
 
 VALUE = os.urandom(2**18)
@@ -97,6 +97,29 @@ def test_a_checkpoint_without_room_fails_and_loses_nothing(disk, data):
     with data.serve() as (_, client):
         assert client.checkpoint().checkpoint_bytes > 24 * len(VALUE)
         assert client.everything() == {"d": stored | {b"resumed": VALUE}}
+
+
+def test_a_copy_without_room_leaves_the_old_data_and_no_file(disk, data):
+    stored = {b"%d" % n: VALUE for n in range(24)}
+    with data.serve() as (server, client):
+        client.load("d", stored)
+        client.publish("s", {b"old": b""})
+        files = data.files("snapshot")
+        filler = use_up(disk)
+        os.truncate(filler, filler.stat().st_size - 4 * len(VALUE))  # Room to begin.
+        assert refusal(client.freeze, "d", "s")[:2] == DISK_FULL
+        assert refusal(client.publish, "s", stored)[:2] == DISK_FULL
+        assert data.files("snapshot") == files
+        stored |= use_up_the_log(client)
+        assert refusal(client.convert, "d", **TREAP)[:2] == DISK_FULL
+        assert client.engine("d") == "ENGINE_CUCKOO"
+        assert client.everything() == {"d": stored, "s": {b"old": b""}}
+
+        filler.unlink()
+        wait_until(lambda: try_put(client, b"0"))
+        assert client.freeze("d", "s").version.number == 2
+        server.kill()
+    assert data.everything() == {"d": stored, "s": stored}
 
 
 def test_a_server_restarts_on_a_full_disk_and_serves_reads(disk, data):

@@ -8,12 +8,13 @@ import pytest
 from crowd import Crowd, fork, seeded_random
 from key_model import Step, apply
 from linearizability import UNANSWERED, Call, unexplained_call
-from stock_client import operation
+from stock_client import TREAP, WRITABLE_ENGINES, operation
 
 KEYS = [("d", b"a"), ("d", b"b"), ("e", b"a")]
 EMPTY = (None,) * len(KEYS)
 KINDS = ["get", "get", "put", "put_if", "delete", "increment"]
 CLIENTS = 5
+BYSTANDERS = {b"other%d" % n: b"" for n in range(3000)}  # So that a copy takes several pages.
 
 
 def fields(step):
@@ -46,11 +47,30 @@ def perform(client, request):
     return tuple(map(result, request, reply.outcomes)) if reply.applied else None
 
 
+class Reshaper:
+    """Converts, freezes, splits and joins the dictionaries, which changes none of KEYS."""
+
+    def __init__(self, random):
+        self.random = random
+
+    def run(self, client, tick):
+        while True:
+            client.convert("d", engine=self.random.choice(WRITABLE_ENGINES))
+            client.freeze(self.random.choice("de"), "frozen")
+            if "tail" not in client.names():
+                client.split("e", b"b", "tail")
+            client.join("e", "tail")
+            if not tick():
+                return
+
+
 class Recorder:
     """Makes random calls from any number of threads, and keeps their history."""
 
-    def __init__(self):
+    def __init__(self, reshaping=False):
         self.random = seeded_random()
+        self.others = [Reshaper(fork(self.random))] if reshaping else []
+        self.answers = (4, 8) if reshaping else (60, 120)  # Of the slowest client, in one life.
         self.history = []
         self.clock = itertools.count()
         # Increments never bridge the gaps, so a number that was put names its one put.
@@ -84,11 +104,12 @@ class Recorder:
         for _ in range(lives):
             flags = "--durability", durability, "--threads", 3, "--checkpoint-after", "4KiB"
             with data.serve(*flags) as (server, client):
-                for name in {"d", "e"} - set(client.names()):
-                    client.create(name)
+                if not client.names():
+                    client.load("d", BYSTANDERS)
+                    client.load("e", BYSTANDERS, options=TREAP)
                 self.call(client, tuple(Step("get", key) for key in range(len(KEYS))))
-                with Crowd(server, [self] * CLIENTS) as crowd:
-                    crowd.wait_for_answers(self.random.randint(60, 120))
+                with Crowd(server, [self] * CLIENTS + self.others) as crowd:
+                    crowd.wait_for_answers(self.random.randint(*self.answers))
                     crowd.kill_server()
             # A call that the dead server had not applied can never be.
             death = next(self.clock)
@@ -97,9 +118,10 @@ class Recorder:
         return self.history
 
 
+@pytest.mark.parametrize("reshaping", [False, True])
 @pytest.mark.parametrize("durability, lives", [("none", 1), ("async", 4), ("sync", 4)])
-def test_histories_are_linearizable(data, durability, lives):
-    history = Recorder().record(data, durability, lives)
+def test_histories_are_linearizable(data, durability, lives, reshaping):
+    history = Recorder(reshaping).record(data, durability, lives)
     assert any(call.answer == UNANSWERED for call in history)
     assert unexplained_call(history, EMPTY, apply) is None
 

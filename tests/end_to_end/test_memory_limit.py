@@ -1,7 +1,9 @@
 """--max-memory."""
 
+import pytest
+
 from programs import wait_until
-from stock_client import operation, refusal, staged_load
+from stock_client import TREAP, operation, refusal, staged_load
 from terminal import Roost
 
 MIB = 2**20
@@ -27,9 +29,10 @@ def fill(client):
     raise AssertionError("twice the limit was stored")
 
 
-def test_growth_is_refused_while_reads_and_deletes_go_on(data):
+@pytest.mark.parametrize("engine", ["ENGINE_CUCKOO", "ENGINE_TREAP"])
+def test_growth_is_refused_while_reads_and_deletes_go_on(data, engine):
     with data.serve(*LIMITED) as (server, client):
-        client.create("d")
+        client.create("d", engine=engine)
         stored = fill(client)
         assert LIMIT / 2 < len(stored) * 1024 < LIMIT
         assert refusal(client.put, "d", b"big", bytes(3 * MIB))[:2] == NO_MEMORY
@@ -52,6 +55,34 @@ def test_growth_never_passes_the_limit(data):
             client.create("d")
             fill(client)
             assert client.info().memory_bytes <= kibibytes * 1024
+
+
+def test_deleting_a_range_of_a_full_treap_returns_its_memory(data):
+    with data.serve(*LIMITED) as (_, client):
+        client.create("d", **TREAP)
+        stored = fill(client)
+        assert client.delete_range("d", start=b"") == len(stored)
+        wait_until(lambda: client.info().memory_bytes < 4 * MIB)
+        assert client.load("e", entries(20)).created
+
+
+def test_a_conversion_without_memory_for_its_copy_changes_nothing(data):
+    with data.serve(*LIMITED) as (_, client):
+        client.load("d", entries(20))
+        code, reason, message = refusal(client.convert, "d", **TREAP)
+        assert (code, reason) == NO_MEMORY and "--max-memory" in message
+        assert client.engine("d") == "ENGINE_CUCKOO"
+        assert client.put("d", b"0", bytes(1024)).applied
+    assert data.everything() == {"d": entries(20)}
+
+
+def test_a_snapshot_may_be_larger_than_the_limit_but_a_thaw_may_not(data):
+    with data.serve("--max-memory", "8MiB") as (_, client):
+        client.publish("s", entries(12))
+        assert refusal(client.convert, "s", **TREAP)[:2] == NO_MEMORY
+        assert client.engine("s") == "ENGINE_PERFECT"
+        wait_until(lambda: client.info().memory_bytes < 4 * MIB)
+    assert data.everything() == {"s": entries(12)}
 
 
 def test_a_staged_load_counts_until_it_is_abandoned(data):

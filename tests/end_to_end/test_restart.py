@@ -6,7 +6,7 @@ import time
 import pytest
 
 from programs import Server, wait_until
-from stock_client import Client, admin, operation, refusal, staged_load
+from stock_client import TREAP, Client, admin, operation, refusal, staged_load
 from terminal import Roost
 
 FAR = 2**42  # A time in the next century.
@@ -64,6 +64,40 @@ def test_the_catalog_and_loads_are_kept(data, flags, end):
             "after": {b"k": b"v"}, "remade": {}, "replaced": many, "merged": many | {b"old": b"1"}}
 
 
+def test_treaps_snapshots_and_conversions_are_kept(data, flags, end):
+    def state(client):
+        return (client.everything(), [each.options for each in client.summaries()],
+                client.versions("frozen"), client.get("high", b"expiring").expires_at_ms,
+                client.get("converted", b"expiring").expires_at_ms)
+
+    with data.serve(*flags) as (server, client):
+        client.load("low", {b"%04d" % n: b"v%d" % n for n in range(2000)}, options=TREAP)
+        client.put("low", b"expiring", b"", expires_at_ms=FAR)
+        client.freeze("low", "frozen", index="SNAPSHOT_INDEX_FKS")
+        for key, name in [(b"1500", "converted"), (b"1000", "high"), (b"0500", "joined")]:
+            client.split("low", key, name)
+        client.join("low", "joined")
+        client.delete_range("low", prefix=b"05")
+        client.put("high", b"expiring", b"", expires_at_ms=FAR + 1)
+        client.convert("converted", engine="ENGINE_DOUBLE", max_load=0.5)
+        client.freeze("low", "frozen", index="SNAPSHOT_INDEX_COMPACT")
+        client.rollback("frozen")
+        client.freeze("high", "frozen")
+        client.freeze("high", "thawed")
+        client.convert("thawed", **TREAP)
+        client.put("thawed", b"later", b"")
+        before = state(client)
+        end(server, client)
+    assert {name: len(contents) for name, contents in before[0].items()} == {
+        "low": 901, "high": 501, "converted": 500, "frozen": 501, "thawed": 502}
+    assert before[3:] == (FAR + 1, FAR)
+    with data.serve(*flags) as (_, client):
+        assert state(client) == before
+        assert len(data.files("snapshot")) == 3
+        assert client.rollback("frozen").number == 1
+        assert len(client.contents("frozen")) == 2001
+
+
 def test_an_uncommitted_load_is_discarded(data, end):
     with data.serve() as (server, client):
         with staged_load(client, "staged", {b"%d" % n: bytes(1000) for n in range(8000)}):
@@ -75,9 +109,10 @@ def test_an_uncommitted_load_is_discarded(data, end):
         wait_until(lambda: client.info().memory_bytes < 6_000_000)
 
 
-def test_expiry_times_are_kept_and_pass_while_the_server_is_down(data, flags, end):
+@pytest.mark.parametrize("engine", ["ENGINE_CUCKOO", "ENGINE_TREAP"])
+def test_expiry_times_are_kept_and_pass_while_the_server_is_down(data, flags, end, engine):
     with data.serve(*flags) as (server, client):
-        client.create("d")
+        client.create("d", engine=engine)
         client.put("d", b"relative", b"", ttl_ms=3_600_000)
         relative = client.get("d", b"relative").expires_at_ms
         # A transaction reads the clock once, so no key can expire before it is rescued.
@@ -105,6 +140,7 @@ def test_the_default_is_sync_in_roost_data(tmp_path):
 def test_durability_none_writes_no_files(tmp_path):
     with Server(tmp_path, "--durability", "none") as server, Client(server) as client:
         client.load("d", {b"k": b"v"})
+        client.freeze("d", "frozen")
         assert refusal(client.checkpoint)[:2] == ("FAILED_PRECONDITION", "NOT_DURABLE")
         assert Roost(server.address).json("ping")[0]["durability"] == "none"
     assert os.listdir(tmp_path) == []
