@@ -27,7 +27,7 @@ Status Volume::verify() const {
 
 const Error& Volume::complain(const Error& damage) const {
   if (damage.reason == Reason::kDamagedFile && !is_damaged_.exchange(true)) {
-    observer_.warn(damage.message + ". Roll its snapshot back, or publish a new version");
+    observer_.warn(damage.message);
   }
   return damage;
 }
@@ -89,7 +89,10 @@ void Shelf::sweep(const std::function<Status()>& sync_log) {
 Result<std::shared_ptr<const SnapshotFile>> Shelf::open(FileId id) const {
   invariant(folder_ != nullptr, "only recovery names a file that is not on the shelf");
   const Result<FileHandle> file = folder_->open(snapshot_name(id), Access::kRead);
-  ROOST_TRY(file);
+  if (!file.ok()) {
+    return Error{Reason::kDamagedFile,
+                 file.error().message + ": roll back, publish a new version, or restore a backup"};
+  }
   return SnapshotFile::open(**file, static_cast<std::uint64_t>(id));
 }
 
