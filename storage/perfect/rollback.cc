@@ -78,7 +78,8 @@ Status forget_damaged_versions(Catalog& catalog, const Context& context,
     Versions sound;
     for (std::size_t i = 0; i < all.kept.size(); ++i) {
       const Version& version = all.kept[i];
-      if (const Status verified = snapshot->volumes()[i]->verify(); !verified.ok()) {
+      if (Status verified = snapshot->volumes()[i]->verify(); !verified.ok()) {
+        if (verified.error().reason != Reason::kDamagedFile) return verified;
         ROOST_TRY(policy(
             {Reason::kDamagedFile, fmt::format("version {} of \"{}\": {}", version.number,
                                                dictionary->name, verified.error().message)}));

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <tuple>
 #include <vector>
 
@@ -20,9 +21,8 @@ Result<const SnapshotFile*> Volume::file() const {
 }
 
 Status Volume::verify() const {
-  const Result<const SnapshotFile*> opened = file();
-  ROOST_TRY(opened);
-  return (*opened)->verify();
+  ROOST_TRY(opened_);
+  return (*opened_)->verify();
 }
 
 const Error& Volume::complain(const Error& damage) const {
@@ -90,6 +90,8 @@ Result<std::shared_ptr<const SnapshotFile>> Shelf::open(FileId id) const {
   invariant(folder_ != nullptr, "only recovery names a file that is not on the shelf");
   const Result<FileHandle> file = folder_->open(snapshot_name(id), Access::kRead);
   if (!file.ok()) {
+    const Result<std::vector<std::string>> names = folder_->list();
+    if (!names.ok() || std::ranges::count(*names, snapshot_name(id)) > 0) return file.error();
     return Error{Reason::kDamagedFile,
                  file.error().message + ": roll back, publish a new version, or restore a backup"};
   }

@@ -21,7 +21,7 @@ class Volume {
   FileId id() const { return id_; }
   // Fails if it could not be opened.
   Result<const SnapshotFile*> file() const;
-  // Reads all of it.
+  // Reads all of it. A file that may be sound, but is newer or forbidden, is not kDamagedFile here.
   Status verify() const;
 
   // Remembers that a reader met damage, and tells the operator the first time.

@@ -141,7 +141,7 @@ Result<SnapshotHeader> read_snapshot_header(const std::string& path, std::string
     return damaged_snapshot(path, "has a damaged header");
   }
   if (header.version != kSnapshotVersion) {
-    return Error{Reason::kDamagedFile,
+    return Error{Reason::kDiskFailure,
                  fmt::format("snapshot file {} has format version {}, and this Roost reads only "
                              "version {}: use a newer Roost",
                              path, header.version, kSnapshotVersion)};
