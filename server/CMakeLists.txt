@@ -1,15 +1,23 @@
 find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED)
 
-set(health ${CMAKE_CURRENT_BINARY_DIR}/grpc/health/v1/health.pb)
+# The messages of gRPC's standard services.
+set(standard grpc/health/v1/health grpc/reflection/v1alpha/reflection)
+list(TRANSFORM standard APPEND .proto OUTPUT_VARIABLE protos)
+list(TRANSFORM standard REPLACE "(.+)" "${CMAKE_CURRENT_BINARY_DIR}/\\1.pb.cc" OUTPUT_VARIABLE messages)
+list(TRANSFORM messages REPLACE "cc$" "h" OUTPUT_VARIABLE headers)
 add_custom_command(
-  OUTPUT ${health}.cc ${health}.h
-  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=${CMAKE_CURRENT_BINARY_DIR} grpc/health/v1/health.proto
-  COMMENT "Generating the health messages")
-add_library(roost_health STATIC ${health}.cc)
-target_include_directories(roost_health SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(roost_health PUBLIC protobuf::libprotobuf)
+  OUTPUT ${messages} ${headers}
+  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=${CMAKE_CURRENT_BINARY_DIR} ${protos}
+  COMMENT "Generating the health and reflection messages")
+add_library(roost_standard_messages STATIC ${messages})
+target_include_directories(roost_standard_messages SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(roost_standard_messages PUBLIC protobuf::libprotobuf)
+set_target_properties(roost_standard_messages PROPERTIES UNITY_BUILD OFF)
 
 add_library(roost_server STATIC
+  access/gate.cc
+  access/grant.cc
+  access/token_file.cc
   address.cc
   data.cc
   options.cc
@@ -24,13 +32,15 @@ add_library(roost_server STATIC
   rpc/messages.cc
   rpc/ordered_service.cc
   rpc/quick_call.cc
+  rpc/reflection_service.cc
   rpc/rpc_server.cc
+  rpc/rule.cc
   rpc/snapshot_service.cc
   rpc/stream_call.cc
   rpc/wire_call.cc)
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers
-  PRIVATE roost_settings roost_messages roost_health protozero gRPC::grpc++ gRPC::grpc++_reflection CLI11::CLI11)
+  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto CLI11::CLI11)
 
 add_executable(roostd main.cc)
 target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_server)

@@ -21,23 +21,38 @@ void start_logging(const Options& options) {
 
 void serve(const Options& options) {
   const Address address = Address::parse(options.listen);
-  if (!address.is_local() && !options.allow_anonymous) {
+  if (!address.is_local() && !options.allow_anonymous && options.tokens.empty()) {
     throw std::runtime_error("anyone who can reach " + address.to_string() +
                              " could read and write all data. Listen on 127.0.0.1, or accept that "
                              "with --allow-anonymous");
   }
   address.check_available();
+  Gate gate(options.tokens);
 
   const std::unique_ptr<storage::Database> database = open_database(options);
 
   // Until here a signal ends the process at once, which recovery is made to survive.
   boost::asio::io_context io;
   boost::asio::signal_set signals(io, SIGINT, SIGTERM);
-  const RpcServer server(*database, address, options.threads);
+  const RpcServer server(*database, gate, address, options.threads);
   spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
                options.threads == 1 ? "thread" : "threads", server.address().to_string());
 
-  signals.async_wait([](const boost::system::error_code& /*error*/, int signal) {
+  boost::asio::signal_set hangups(io, SIGHUP);
+  const std::function<void()> await_hangup = [&] {
+    hangups.async_wait([&](const boost::system::error_code& error, int /*signal*/) {
+      if (error) return;
+      try {
+        gate.reload();
+      } catch (const std::runtime_error& problem) {
+        spdlog::error("{}. The old tokens stay", problem.what());
+      }
+      await_hangup();
+    });
+  };
+  await_hangup();
+  signals.async_wait([&](const boost::system::error_code& /*error*/, int signal) {
+    io.stop();
     spdlog::info("stopping on {}", signal == SIGINT ? "SIGINT" : "SIGTERM");
   });
   io.run();

@@ -91,6 +91,9 @@ std::variant<Options, int> parse_options(int argc, const char* const* argv) {
   app.add_option("--threads", options.threads, "Serving threads")
       ->type_name("N")
       ->check(CLI::Range(1U, kMaxThreads).description(""));
+  app.add_option("--tokens", options.tokens,
+                 "Require a token from these lines of TOKEN ROLE [NAME-PREFIX]")
+      ->type_name("FILE");
   app.add_flag("--allow-anonymous", options.allow_anonymous,
                "Listen beyond loopback, where anyone who can connect can read and write all data");
   app.add_option("--log-level", options.log_level, "debug, info, warning or error")

@@ -17,6 +17,7 @@ struct Options {
   storage::Settings storage;
   std::string listen = "127.0.0.1:7667";
   unsigned threads = 1;
+  std::string tokens;
   bool allow_anonymous = false;
   std::string log_level = "info";
 };

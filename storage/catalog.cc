@@ -30,12 +30,13 @@ DictionaryHandle Catalog::find(DictionaryId id) const {
   return lookup(id);
 }
 
-std::vector<DictionaryHandle> Catalog::list(std::string_view after, std::size_t limit,
-                                            Fence& fence) const {
+std::vector<DictionaryHandle> Catalog::list(std::string_view prefix, std::string_view after,
+                                            std::size_t limit, Fence& fence) const {
   const std::shared_lock lock(mutex_);
   fence.raise(written_);
   std::vector<DictionaryHandle> page;
-  for (auto at = by_name_.upper_bound(after); at != by_name_.end() && page.size() < limit; ++at) {
+  auto at = after < prefix ? by_name_.lower_bound(prefix) : by_name_.upper_bound(after);
+  for (; at != by_name_.end() && at->first.starts_with(prefix) && page.size() < limit; ++at) {
     page.push_back(at->second);
   }
   return page;

@@ -36,8 +36,9 @@ class Catalog {
   // An unknown id gives null.
   DictionaryHandle find(DictionaryId id) const;
 
-  // Up to `limit` dictionaries whose names come after `after`, in order.
-  std::vector<DictionaryHandle> list(std::string_view after, std::size_t limit, Fence& fence) const;
+  // Up to `limit` dictionaries whose names start with `prefix` and come after `after`, in order.
+  std::vector<DictionaryHandle> list(std::string_view prefix, std::string_view after,
+                                     std::size_t limit, Fence& fence) const;
   std::size_t size(Fence& fence) const;
 
   Status create(const Context& context, std::string_view name, const Options& options);

@@ -75,15 +75,23 @@ Status Database::rename(std::string_view name, std::string_view new_name, Fence&
   return catalog_.rename(context(fence), name, new_name);
 }
 
-Result<std::vector<Summary>> Database::list(std::string_view after, std::size_t limit,
-                                            Fence& fence) {
+Result<std::vector<Summary>> Database::list(std::string_view after, std::size_t limit, Fence& fence,
+                                            std::string_view prefix) {
   std::vector<Summary> summaries;
-  for (const DictionaryHandle& dictionary : catalog_.list(after, limit, fence)) {
+  for (const DictionaryHandle& dictionary : catalog_.list(prefix, after, limit, fence)) {
     Result<Summary> summary = summarize(context(fence), *dictionary);
     ROOST_TRY(summary);
     summaries.push_back(std::move(*summary));
   }
   return summaries;
+}
+
+std::pair<std::size_t, std::uint64_t> Database::share_of(std::string_view prefix,
+                                                         Fence& fence) const {
+  const std::vector<DictionaryHandle> all = catalog_.list(prefix, "", kMaxDictionaries, fence);
+  std::uint64_t bytes = 0;
+  for (const DictionaryHandle& dictionary : all) bytes += dictionary->engine->memory_bytes();
+  return {all.size(), bytes};
 }
 
 Result<Stats> Database::stats(std::string_view name, bool with_details, Fence& fence) {

@@ -53,10 +53,13 @@ class Database {
   Status drop(std::string_view name, Fence& fence);
   Status rename(std::string_view name, std::string_view new_name, Fence& fence);
 
-  // Up to `limit` dictionaries whose names come after `after`, in order.
-  Result<std::vector<Summary>> list(std::string_view after, std::size_t limit, Fence& fence);
+  // Up to `limit` dictionaries whose names come after `after` and start with `prefix`, in order.
+  Result<std::vector<Summary>> list(std::string_view after, std::size_t limit, Fence& fence,
+                                    std::string_view prefix = {});
   Result<Stats> stats(std::string_view name, bool with_details, Fence& fence);
   std::size_t dictionary_count(Fence& fence) const { return catalog_.size(fence); }
+  // How many names start with `prefix`, and the memory that they hold.
+  std::pair<std::size_t, std::uint64_t> share_of(std::string_view prefix, Fence& fence) const;
   const Memory& memory() const { return memory_; }
 
   // Runs operations in order, each on its own, as dispatch() does.

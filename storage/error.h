@@ -36,6 +36,8 @@ enum class Reason {
   kRangesOverlap,
   kVersionNotFound,
   kBusy,
+  kUnauthenticated,
+  kPermissionDenied,
   kNotYet,  // No client sees this one.
 };
 

@@ -23,15 +23,21 @@ Status info(Call& call, const v1::InfoRequest& /*request*/, v1::InfoResponse& re
   response.set_version(ROOST_VERSION);
   response.set_uptime_ms(static_cast<std::uint64_t>(uptime / std::chrono::milliseconds(1)));
   response.set_threads(call.host.threads);
-  response.set_dictionaries(call.database.dictionary_count(call.fence));
-  const storage::Memory& memory = call.database.memory();
-  response.set_memory_bytes(memory.used());
-  if (memory.limit() != storage::Memory::kUnlimited) response.set_max_memory_bytes(memory.limit());
   response.set_durability(to_wire(call.database.durability()));
+  const storage::Memory& memory = call.database.memory();
+  if (memory.limit() != storage::Memory::kUnlimited) response.set_max_memory_bytes(memory.limit());
   const storage::DiskUse disk = call.database.disk_use();
+  response.set_disk_full(disk.is_full);
+  if (const std::string& prefix = call.grant().prefix; !prefix.empty()) {
+    const auto [count, bytes] = call.database.share_of(prefix, call.fence);
+    response.set_dictionaries(count);
+    response.set_memory_bytes(bytes);
+    return {};
+  }
+  response.set_dictionaries(call.database.dictionary_count(call.fence));
+  response.set_memory_bytes(memory.used());
   response.set_checkpoint_bytes(disk.checkpoint_bytes);
   response.set_log_bytes(disk.log_bytes);
-  response.set_disk_full(disk.is_full);
   return {};
 }
 

@@ -31,4 +31,9 @@ Status Call::read(google::protobuf::MessageLite& message) {
   return malformed(message.GetTypeName());
 }
 
+std::vector<std::vector<Route>> all_routes() {
+  return {admin_routes(),   catalog_routes(),    dictionary_routes(), health_routes(),
+          ordered_routes(), reflection_routes(), snapshot_routes()};
+}
+
 }  // namespace roost::server

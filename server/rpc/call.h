@@ -11,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include "server/access/gate.h"
 #include "storage/database.h"
 
 namespace roost::server {
@@ -30,6 +31,7 @@ inline storage::Allowance reply_allowance() {
 // What all calls share.
 struct Host {
   storage::Database& database;
+  const Gate& gate;
   unsigned threads;
   std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   std::stop_source stopping{};
@@ -45,6 +47,9 @@ class Call {
   // The request that has just come. It lasts until the handler asks for another.
   virtual std::string_view request() = 0;
   Status read(google::protobuf::MessageLite& message);
+
+  // The method's Rule has been checked against it, with every name in the request.
+  virtual const Grant& grant() const = 0;
 
   // Copies a reply: fields that are already encoded, if any, then `response`. One for each step.
   virtual void reply(const google::protobuf::MessageLite& response, std::string_view encoded) = 0;
@@ -123,11 +128,14 @@ Route conversation(const char* method) {
   return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<T>(); }};
 }
 
+// The routes of each service.
+std::vector<std::vector<Route>> all_routes();
 std::vector<Route> admin_routes();
 std::vector<Route> catalog_routes();
 std::vector<Route> dictionary_routes();
 std::vector<Route> health_routes();
 std::vector<Route> ordered_routes();
+std::vector<Route> reflection_routes();
 std::vector<Route> snapshot_routes();
 
 }  // namespace roost::server

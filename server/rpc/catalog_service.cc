@@ -35,7 +35,7 @@ Status list(Call& call, const v1::ListRequest& request, v1::ListResponse& respon
   const std::size_t asked = request.page_size();
   const std::size_t size = asked == 0 ? kMaxPageSize : std::min(asked, kMaxPageSize);
   // The token is the last name given. One more than a page shows whether another follows.
-  auto listed = call.database.list(request.page_token(), size + 1, call.fence);
+  auto listed = call.database.list(request.page_token(), size + 1, call.fence, call.grant().prefix);
   ROOST_TRY(listed);
   std::vector<storage::Summary>& page = *listed;
   if (page.size() > size) {

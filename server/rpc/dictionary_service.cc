@@ -86,9 +86,17 @@ Status expire(Call& call, const v1::ExpireRequest& request, v1::ExpireResponse& 
   return run(call, operation, [&](const Outcome& outcome) { response.set_found(outcome.found); });
 }
 
+// The methods that carry operations are open to readers, as long as all of them are reads.
+Status check_writes(const Call& call, std::span<const Operation> operations) {
+  const auto writes = [](const Operation& each) { return each.action != Action::kGet; };
+  if (call.grant().role >= Role::kWrite || std::ranges::none_of(operations, writes)) return {};
+  return call.grant().allows(Role::kWrite);
+}
+
 Status batch(Call& call) {
   const auto operations = read_operations(call.request(), "roost.v1.BatchRequest");
   ROOST_TRY(operations);
+  ROOST_TRY(check_writes(call, *operations));
   OutcomeWriter outcomes;
   const std::size_t ran =
       call.database.execute(*operations, outcomes, reply_allowance(), call.fence);
@@ -109,6 +117,7 @@ class Pipeline final : public Conversation {
   }
 
   Result<Next> resume(Call& call) override {
+    ROOST_TRY(check_writes(call, waiting_));
     OutcomeWriter outcomes;
     waiting_ = waiting_.subspan(
         call.database.execute(waiting_, outcomes, reply_allowance(), call.fence, &pins_));
@@ -153,6 +162,7 @@ Status transact(Call& call) {
   ROOST_TRY(checks);
   const auto operations = read_operations(call.request(), request.GetTypeName());
   ROOST_TRY(operations);
+  ROOST_TRY(check_writes(call, *operations));
   OutcomeWriter outcomes;
   const Result<storage::Verdict> verdict =
       call.database.transact(*checks, *operations, outcomes, reply_allowance(), call.fence);

@@ -57,6 +57,10 @@ WireReason to_wire(storage::Reason reason) {
       return {v1::ERROR_REASON_VERSION_NOT_FOUND, GRPC_STATUS_NOT_FOUND};
     case Reason::kBusy:
       return {v1::ERROR_REASON_BUSY, GRPC_STATUS_ABORTED};
+    case Reason::kUnauthenticated:
+      return {v1::ERROR_REASON_UNAUTHENTICATED, GRPC_STATUS_UNAUTHENTICATED};
+    case Reason::kPermissionDenied:
+      return {v1::ERROR_REASON_PERMISSION_DENIED, GRPC_STATUS_PERMISSION_DENIED};
     case Reason::kNotYet:
       break;
   }

@@ -24,13 +24,19 @@ class QuickCall final : public WireCall {
       return;
     }
     await_quick_calls(loop_, table_, method_);
-    status_ = std::get<QuickHandler>(table_.route(method_).handler)(*this);
+    status_ = handle();
     if (database.is_committed(fence)) {
       on_committed(true);
       return;
     }
     committed_.emplace(loop_.queue(), Event::of<&QuickCall::on_committed>(this));
     database.when_committed(fence, [this] { committed_->ring(); });
+  }
+
+  Status handle() {
+    ROOST_TRY(admit());
+    ROOST_TRY(check_request());
+    return std::get<QuickHandler>(table_.route(method_).handler)(*this);
   }
 
   void on_committed(bool /*ok*/) { writer_.Finish(outgoing_, to_grpc(status_), &finished_); }

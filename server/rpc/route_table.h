@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "server/rpc/call.h"
+#include "server/rpc/rule.h"
 
 namespace roost::server {
 
@@ -23,17 +24,20 @@ class RouteTable final : public grpc::Service {
           route(index).method, is_quick ? RpcMethod::NORMAL_RPC : RpcMethod::BIDI_STREAMING,
           nullptr));
       MarkMethodRaw(index);
+      rules_.emplace_back(route(index).method);
     }
   }
 
   int size() const { return static_cast<int>(routes_.size()); }
   const Route& route(int index) const { return routes_[static_cast<std::size_t>(index)]; }
+  const Rule& rule(int index) const { return rules_[static_cast<std::size_t>(index)]; }
 
   using grpc::Service::RequestAsyncBidiStreaming;
   using grpc::Service::RequestAsyncUnary;
 
  private:
   std::vector<Route> routes_;
+  std::vector<Rule> rules_;
 };
 
 }  // namespace roost::server

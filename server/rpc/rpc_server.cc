@@ -4,7 +4,6 @@
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/grpc.h>
 #include <grpc/support/log.h>
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <spdlog/spdlog.h>
@@ -66,23 +65,21 @@ struct RpcServer::State {
   boost::asio::thread_pool background{kBackgroundThreads};
 };
 
-RpcServer::RpcServer(storage::Database& database, Address address, unsigned threads)
-    : address_(std::move(address)), state_(new State{{database, threads}}) {
+RpcServer::RpcServer(storage::Database& database, const Gate& gate, Address address,
+                     unsigned threads)
+    : address_(std::move(address)), state_(new State{{database, gate, threads}}) {
   route_library_logs();
   // Never undone: gRPC's own teardown can wait ten seconds for a poller, and the process is ending.
   grpc_init();
   // Debian's Abseil otherwise searches a graph for deadlocks at each of gRPC's locks.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  // Calling this is also what keeps the linker from dropping the reflection library.
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   grpc::ServerBuilder builder;
   int port = 0;
   builder.AddListeningPort(address_.to_string(), grpc::InsecureServerCredentials(), &port);
   configure_transport(builder);
-  for (const auto routes : {admin_routes, catalog_routes, dictionary_routes, health_routes,
-                            ordered_routes, snapshot_routes}) {
-    builder.RegisterService(&state_->tables.emplace_back(routes()));
+  for (std::vector<Route>& routes : all_routes()) {
+    builder.RegisterService(&state_->tables.emplace_back(std::move(routes)));
   }
   const Background background = [pool = &state_->background](std::function<void()> job) {
     boost::asio::post(*pool, std::move(job));

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "server/access/gate.h"
 #include "server/address.h"
 #include "storage/database.h"
 
@@ -12,7 +13,7 @@ namespace roost::server {
 class RpcServer {
  public:
   // Throws std::runtime_error if it cannot listen.
-  RpcServer(storage::Database& database, Address address, unsigned threads);
+  RpcServer(storage::Database& database, const Gate& gate, Address address, unsigned threads);
   ~RpcServer();
 
   // With the port that it really has.

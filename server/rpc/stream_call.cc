@@ -44,6 +44,7 @@ class StreamCall final : public WireCall {
     }
     await_conversations(loop_, table_, method_);
     conversation_ = std::get<ConversationMaker>(table_.route(method_).handler)();
+    if (const Status admitted = admit(); !admitted.ok()) end(admitted);
     advance();
   }
 
@@ -51,7 +52,7 @@ class StreamCall final : public WireCall {
     reading_ = false;
     if (next_ == Next::kRead) {
       if (ok) {
-        record(conversation_->on_request(*this));
+        record(take_request());
       } else {
         end(conversation_->on_end());
       }
@@ -80,6 +81,17 @@ class StreamCall final : public WireCall {
     open_ = false;
     client_left_ = true;
     if (conversation_) advance();
+  }
+
+  Result<Next> take_request() {
+    ROOST_TRY(readmit());
+    ROOST_TRY(check_request());
+    return conversation_->on_request(*this);
+  }
+
+  Result<Next> resume() {
+    ROOST_TRY(readmit());
+    return conversation_->resume(*this);
   }
 
   void record(const Result<Next>& step) {
@@ -152,11 +164,11 @@ class StreamCall final : public WireCall {
     } else if (next_ == Next::kResumeInBackground) {
       working_ = true;
       loop_.in_background([this] {
-        worked_result_ = conversation_->resume(*this);
+        worked_result_ = resume();
         worked_.ring();
       });
     } else if (!writing_ && (next_ == Next::kResume || loop_.is_draining())) {
-      record(conversation_->resume(*this));
+      record(resume());
       return true;
     }
     return false;

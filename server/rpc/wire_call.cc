@@ -23,6 +23,36 @@ void WireCall::reply(const google::protobuf::MessageLite& response, std::string_
   outgoing_.Swap(&buffer);
 }
 
+Status WireCall::admit() {
+  const Rule& rule = table_.rule(method_);
+  if (rule.is_public()) return {};
+  std::string_view token;
+  if (host.gate.needs_tokens()) {
+    const auto& metadata = context_.client_metadata();
+    if (const auto header = metadata.find("authorization"); header != metadata.end()) {
+      token = bearer_token({header->second.data(), header->second.size()});
+    }
+  }
+  Result<Gate::Pass> pass = host.gate.admit(token);
+  ROOST_TRY(pass);
+  pass_ = std::move(*pass);
+  return rule.check_call(grant());
+}
+
+Status WireCall::readmit() {
+  const Rule& rule = table_.rule(method_);
+  if (rule.is_public()) return {};
+  const Grant before = grant();
+  ROOST_TRY(host.gate.renew(pass_));
+  // Names that were checked under the old prefix may still be in use.
+  if (!before.prefix.starts_with(grant().prefix)) {
+    return Error{Reason::kPermissionDenied, "the token's prefix has changed: make the call again"};
+  }
+  return rule.check_call(grant());
+}
+
+Status WireCall::check_request() { return table_.rule(method_).check_request(grant(), request()); }
+
 grpc::Status WireCall::to_grpc(const Status& status) {
   if (status.ok()) return grpc::Status::OK;
   const auto [reason, code] = to_wire(status.error().reason);

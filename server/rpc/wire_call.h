@@ -16,12 +16,19 @@ class WireCall : public Call, public Tenant {
  public:
   std::string_view request() final;
   void reply(const google::protobuf::MessageLite& response, std::string_view encoded) final;
+  const Grant& grant() const final { return pass_.grant(); }
 
  protected:
   WireCall(EventLoop& loop, RouteTable& table, int method)
       : Call(loop.host()), loop_(loop), table_(table), method_(method) {
     loop.adopt(*this);
   }
+
+  // A handler runs only after these succeed: the first once, the second before each later step,
+  // and the third for each request.
+  Status admit();
+  Status readmit();
+  Status check_request();
 
   // Also puts the reason into the trailing metadata.
   grpc::Status to_grpc(const Status& status);
@@ -33,6 +40,9 @@ class WireCall : public Call, public Tenant {
   grpc::ByteBuffer incoming_;
   grpc::Slice request_;        // The same in one piece, once the handler has asked for it.
   grpc::ByteBuffer outgoing_;  // Valid once the handler has replied.
+
+ private:
+  Gate::Pass pass_;
 };
 
 }  // namespace roost::server

@@ -41,6 +41,8 @@ enum class Reason {
   kRangesOverlap = 23,
   kVersionNotFound = 24,
   kBusy = 25,
+  kUnauthenticated = 29,
+  kPermissionDenied = 30,
 };
 
 // The catalogue's stable name, such as "ERROR_REASON_KEY_TOO_LARGE".
