@@ -19,7 +19,9 @@ add_library(roost_server STATIC
   access/grant.cc
   access/token_file.cc
   address.cc
+  daemon.cc
   data.cc
+  lifecycle.cc
   options.cc
   rpc/admin_service.cc
   rpc/batch_codec.cc

@@ -94,6 +94,20 @@ std::variant<Options, int> parse_options(int argc, const char* const* argv) {
   app.add_option("--tokens", options.tokens,
                  "Require a token from these lines of TOKEN ROLE [NAME-PREFIX]")
       ->type_name("FILE");
+  app.add_option("--http-listen", options.http_listen, "Serve health, metrics and a status page")
+      ->type_name("ADDR");
+  app.add_option("--max-connections", options.max_connections, "Connections at once")
+      ->type_name("N")
+      ->check(CLI::Range(1U, 1'000'000U).description(""));
+  auto* const cert = app.add_option("--tls-cert", options.tls_cert, "Serve TLS")->type_name("FILE");
+  auto* const key = app.add_option("--tls-key", options.tls_key, "Its key")->type_name("FILE");
+  cert->needs(key);
+  key->needs(cert);
+  app.add_option("--tls-client-ca", options.tls_client_ca, "Require client certificates")
+      ->type_name("FILE")
+      ->needs(cert);
+  app.add_option("--log-format", options.log_format, "text or json")->type_name("FORMAT");
+  app.add_option("--config", options.config, "A TOML file of settings")->type_name("FILE");
   app.add_flag("--allow-anonymous", options.allow_anonymous,
                "Listen beyond loopback, where anyone who can connect can read and write all data");
   app.add_option("--log-level", options.log_level, "debug, info, warning or error")

@@ -16,10 +16,17 @@ struct Options {
   storage::Durability durability = storage::Durability::kSync;
   storage::Settings storage;
   std::string listen = "127.0.0.1:7667";
+  std::string http_listen;  // Empty if there is no HTTP port.
   unsigned threads = 1;
+  unsigned max_connections = 10'000;
   std::string tokens;
+  std::string tls_cert;  // Empty without TLS. Given exactly when the key is.
+  std::string tls_key;
+  std::string tls_client_ca;  // Given only with the certificate.
   bool allow_anonymous = false;
   std::string log_level = "info";
+  std::string log_format = "text";
+  std::string config;
 };
 
 // The options, or the code to exit with once help or an error has been printed.
