@@ -110,6 +110,10 @@ class Database {
 
   Durability durability() const { return durability_; }
   DiskUse disk_use() const { return directory_ ? directory_->use() : DiskUse(); }
+  ShelfUse shelf_use() const { return shelf_.use(); }
+  CheckpointTally checkpoints() const {
+    return directory_ ? directory_->checkpoints() : CheckpointTally();
+  }
   // Blocks until a new checkpoint has replaced the older files, and returns its size.
   Result<std::uint64_t> checkpoint(const std::stop_token& stop = {});
   // Holds every change that is committed by now. It may block.

@@ -20,7 +20,7 @@ constexpr double kLowestMaxLoad = 0.25;
 
 template <Table T>
 constexpr HashEngineType hash_engine(EngineKind kind) {
-  return {kind, T::kTraits,
+  return {kind, T::kTraits, T::predict,
           [](Memory& memory, const Options& options, const Hasher& hasher,
              std::uint64_t seed) -> std::shared_ptr<Engine> {
             return std::make_shared<HashEngine<T>>(memory, options, hasher, seed);

@@ -17,6 +17,7 @@ class Shelf;
 struct HashEngineType {
   EngineKind kind;
   TableTraits traits;
+  Cost (*predict)(double load);
   std::shared_ptr<Engine> (*make)(Memory&, const Options&, const Hasher&, std::uint64_t seed);
 };
 

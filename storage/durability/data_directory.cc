@@ -93,7 +93,15 @@ Status DataDirectory::recover(const Inventory& inventory, Durability durability)
 
 DiskUse DataDirectory::use() const {
   const std::uint64_t offset = log_bytes_offset_;
-  return {checkpoint_bytes_, offset + log_->appended_bytes(), log_->is_disk_full()};
+  const std::uint64_t appended = log_->appended_bytes();
+  return {checkpoint_bytes_, offset + appended, log_->is_disk_full(), appended};
+}
+
+CheckpointTally DataDirectory::checkpoints() const {
+  const std::lock_guard lock(checkpoint_mutex_);
+  CheckpointTally tally = tally_;
+  tally.running = checkpointing_;
+  return tally;
 }
 
 Result<std::uint64_t> DataDirectory::checkpoint(const std::stop_token& stop) {
@@ -113,6 +121,15 @@ Result<std::uint64_t> DataDirectory::checkpoint(const std::stop_token& stop) {
   }
 
   lock.lock();
+  if (size.ok()) {
+    ++tally_.done;
+    tally_.last_failed = false;
+    tally_.last_success = std::chrono::system_clock::now();
+    tally_.last_seconds = seconds_since(start);
+  } else if (!stop.stop_requested()) {
+    ++tally_.failed;
+    tally_.last_failed = true;
+  }
   checkpointing_ = false;
   checkpoint_ended_.notify_all();
   return size;

@@ -17,6 +17,17 @@ struct DiskUse {
   std::uint64_t checkpoint_bytes = 0;
   std::uint64_t log_bytes = 0;
   bool is_full = false;
+  std::uint64_t appended_bytes = 0;  // To the log, since the start.
+};
+
+// Since the start. One that a stop cuts short is not counted.
+struct CheckpointTally {
+  std::uint64_t done = 0;
+  std::uint64_t failed = 0;
+  bool last_failed = false;
+  bool running = false;
+  std::chrono::system_clock::time_point last_success{};
+  double last_seconds = 0;  // What that one took.
 };
 
 // The files behind one catalog, while it is served. Thread-safe.
@@ -33,6 +44,7 @@ class DataDirectory {
   // Blocks until every change so far is on the disk.
   Status sync_log() { return log_->sync_through(log_->last()); }
   DiskUse use() const;
+  CheckpointTally checkpoints() const;
 
   // Blocks until a new checkpoint has replaced the older files. Writers go on. Returns its size.
   Result<std::uint64_t> checkpoint(const std::stop_token& stop);
@@ -55,7 +67,8 @@ class DataDirectory {
   Lineage lineage_;
   std::optional<WriteAheadLog> log_;
 
-  std::mutex checkpoint_mutex_;
+  mutable std::mutex checkpoint_mutex_;
+  CheckpointTally tally_;
   std::condition_variable_any checkpoint_ended_;
   bool checkpointing_ = false;  // Whoever sets this owns the next three.
   std::uint64_t generation_ = 1;

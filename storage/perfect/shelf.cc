@@ -86,6 +86,16 @@ void Shelf::sweep(const std::function<Status()>& sync_log) {
   }
 }
 
+ShelfUse Shelf::use() const {
+  const std::lock_guard lock(mutex_);
+  ShelfUse use{.files = volumes_.size()};
+  for (const auto& [id, volume] : volumes_) {
+    if (const auto file = volume->file(); file.ok()) use.bytes += (*file)->bytes().size();
+    if (volume->is_damaged()) ++use.damaged;
+  }
+  return use;
+}
+
 Result<std::shared_ptr<const SnapshotFile>> Shelf::open(FileId id) const {
   invariant(folder_ != nullptr, "only recovery names a file that is not on the shelf");
   const Result<FileHandle> file = folder_->open(snapshot_name(id), Access::kRead);

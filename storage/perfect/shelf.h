@@ -37,6 +37,12 @@ class Volume {
 
 using VolumeHandle = std::shared_ptr<const Volume>;
 
+struct ShelfUse {
+  std::uint64_t files = 0;
+  std::uint64_t bytes = 0;
+  std::uint64_t damaged = 0;  // Files that could not be opened, or in which a reader met damage.
+};
+
 // All snapshot files of a database. Thread-safe.
 //
 // A file is on the disk before any record names it, and is removed only when the record that ends
@@ -77,13 +83,15 @@ class Shelf {
   // Removes the files that nobody holds, if `sync_log` succeeds.
   void sweep(const std::function<Status()>& sync_log);
 
+  ShelfUse use() const;
+
  private:
   Result<std::shared_ptr<const SnapshotFile>> open(FileId id) const;
   void remove(FileId id) const;
 
   const std::shared_ptr<Folder> folder_;
   const Observer& observer_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   std::map<FileId, VolumeHandle> volumes_;
 };
 
