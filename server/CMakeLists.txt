@@ -15,6 +15,7 @@ target_link_libraries(roost_standard_messages PUBLIC protobuf::libprotobuf)
 set_target_properties(roost_standard_messages PROPERTIES UNITY_BUILD OFF)
 
 add_library(roost_server STATIC
+  access/certificates.cc
   access/gate.cc
   access/grant.cc
   access/token_file.cc
@@ -22,11 +23,15 @@ add_library(roost_server STATIC
   daemon.cc
   data.cc
   lifecycle.cc
+  net/connections.cc
+  net/listener.cc
+  net/port.cc
   options.cc
   rpc/admin_service.cc
   rpc/batch_codec.cc
   rpc/call.cc
   rpc/catalog_service.cc
+  rpc/credentials.cc
   rpc/dictionary_service.cc
   rpc/errors.cc
   rpc/event_loop.cc
@@ -42,7 +47,7 @@ add_library(roost_server STATIC
   rpc/wire_call.cc)
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers
-  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto CLI11::CLI11)
+  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11)
 
 add_executable(roostd main.cc)
 target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_server)

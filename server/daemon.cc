@@ -6,6 +6,7 @@
 
 #include "server/data.h"
 #include "server/lifecycle.h"
+#include "server/net/listener.h"
 #include "server/rpc/rpc_server.h"
 
 namespace roost::server {
@@ -19,21 +20,24 @@ void serve(const Options& options) {
                              "with --allow-anonymous");
   }
 
-  address.check_available();
+  Listener::check_available(address);
   Gate gate(options.tokens);
+  Certificates certificates({options.tls_cert, options.tls_key, options.tls_client_ca});
+  Connections connections(affordable_connections(options.max_connections));
 
   // Declared first, so that it outlives whatever starts before recovery and uses it afterwards.
   std::unique_ptr<storage::Database> database;
 
   database = open_database(options);
 
-  const RpcServer server(*database, gate, address, options.threads);
+  const RpcServer server(*database, gate, certificates, connections, address, options.threads);
 
   spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
                options.threads == 1 ? "thread" : "threads", server.address().to_string());
 
   run_until_stopped({
       {"tokens", [&] { gate.reload(); }},
+      {"certificates", [&] { certificates.reload(); }},
   });
 }
 

@@ -3,8 +3,10 @@
 #include <memory>
 #include <string>
 
+#include "server/access/certificates.h"
 #include "server/access/gate.h"
 #include "server/address.h"
+#include "server/net/connections.h"
 #include "storage/database.h"
 
 namespace roost::server {
@@ -13,16 +15,18 @@ namespace roost::server {
 class RpcServer {
  public:
   // Throws std::runtime_error if it cannot listen.
-  RpcServer(storage::Database& database, const Gate& gate, Address address, unsigned threads);
+  RpcServer(storage::Database& database, const Gate& gate, const Certificates& certificates,
+            Connections& connections, const Address& address, unsigned threads);
   ~RpcServer();
 
   // With the port that it really has.
-  const Address& address() const { return address_; }
+  const Address& address() const;
 
  private:
   struct State;
 
-  Address address_;
+  void stop();
+
   std::unique_ptr<State> state_;
 };
 
