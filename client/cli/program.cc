@@ -42,6 +42,7 @@ std::string_view advice(const Error& error, const Command& command) {
     case Reason::kNameNotFound:
       return "See what exists with `roost list`, or make it with `roost create`.";
     case Reason::kNameTaken:
+      if (command.name == "freeze") return {};  // The name may be that of its source.
       return "Choose another name, or free this one with `roost drop`.";
     case Reason::kBusy:
       return "`roost stats NAME` shows the progress of a conversion or a freeze.";

@@ -22,9 +22,12 @@ std::size_t usable_columns() {
 }  // namespace
 
 std::string format_progress(const Progress& progress) {
+  if (progress.done == 0) {
+    return fmt::format("{} {}", to_string(progress.activity), format_count(progress.total, "key"));
+  }
   const std::uint64_t total = std::max(progress.done, progress.total);
   return fmt::format("{}: {}% ({} of {})", to_string(progress.activity),
-                     total == 0 ? 0 : progress.done * 100 / total, format_count(progress.done),
+                     progress.done * 100 / total, format_count(progress.done),
                      format_count(total, "key"));
 }
 

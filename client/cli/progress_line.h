@@ -8,7 +8,8 @@
 
 namespace roost::cli {
 
-// "freezing: 42% (420,000 of 1,000,000 keys)".
+// "freezing: 42% (420,000 of 1,000,000 keys)", or "indexing 1,000,000 keys" for a stage that has
+// reported nothing done.
 std::string format_progress(const Progress& progress);
 
 // One line on stderr that is redrawn in place, and erased by the destructor. Unless stderr is a

@@ -65,7 +65,7 @@ def test_a_rollback_skips_a_version_that_was_already_rolled_back(roost):
 def test_a_writable_dictionary_is_replaced_only_on_request(roost):
     roost("create", "e")
     assert "--replace" in roost.error(4, "freeze", "d", "e")
-    roost.error(4, "freeze", "d", "d", "--replace")
+    assert "roost drop" not in roost.error(4, "freeze", "d", "d", "--replace")
     roost.error(4, "versions", "e")
     roost("freeze", "d", "e", "--replace")
     assert [summary["engine"] for summary in roost.json("list")] == ["cuckoo", "perfect"]

@@ -64,7 +64,7 @@ TEST(Time, IsWrittenInUtc) {
 TEST(Progress, StaysWithinItsTotal) {
   EXPECT_EQ(format_progress({Activity::kFreezing, 999, 1000}), "freezing: 99% (999 of 1,000 keys)");
   EXPECT_EQ(format_progress({Activity::kConverting, 7, 5}), "converting: 100% (7 of 7 keys)");
-  EXPECT_EQ(format_progress({Activity::kIndexing, 0, 0}), "indexing: 0% (0 of 0 keys)");
+  EXPECT_EQ(format_progress({Activity::kIndexing, 0, 0}), "indexing 0 keys");
 }
 
 TEST(JsonObject, StaysValidWhateverItHolds) {
