@@ -126,11 +126,14 @@ void split_and_join(benchmark::State& state, std::size_t size) {
   }
 }
 
-BENCHMARK(look_up_in_map)->Name("treap_lookup_1M/std_map");
-BENCHMARK_CAPTURE(look_up_in_treap, single, 1)->Name("treap_lookup_1M/single");
-BENCHMARK_CAPTURE(look_up_in_treap, batched, kLargestBatch)->Name("treap_lookup_1M/batched");
-BENCHMARK_CAPTURE(split_and_join, few, 100'000)->Name("treap_split_join/100k");
-BENCHMARK_CAPTURE(split_and_join, many, 10'000'000)->Name("treap_split_join/10M");
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): main() is in another file.
+[[maybe_unused]] const std::array registered{
+    benchmark::RegisterBenchmark("treap_lookup_1M/std_map", look_up_in_map),
+    benchmark::RegisterBenchmark("treap_lookup_1M/single", look_up_in_treap, std::size_t{1}),
+    benchmark::RegisterBenchmark("treap_lookup_1M/batched", look_up_in_treap, kLargestBatch),
+    benchmark::RegisterBenchmark("treap_split_join/100k", split_and_join, std::size_t{100'000}),
+    benchmark::RegisterBenchmark("treap_split_join/10M", split_and_join, std::size_t{10'000'000}),
+};
 
 }  // namespace
 }  // namespace roost::storage
