@@ -27,11 +27,12 @@ class BlockWriter {
       filled_ += bytes.copy(buffer_.data() + filled_, bytes.size());
     }
   }
-  void append_offset(std::uint64_t offset, std::size_t width) {
-    if (sizeof offset > buffer_.size() - filled_) [[unlikely]] {
-      append_in_pieces(bytes_of(offset).substr(0, width));
+  // Appends the low `width` bytes.
+  void append_number(std::uint64_t number, std::size_t width) {
+    if (sizeof number > buffer_.size() - filled_) [[unlikely]] {
+      append_in_pieces(bytes_of(number).substr(0, width));
     } else {
-      std::memcpy(buffer_.data() + filled_, &offset, sizeof offset);
+      std::memcpy(buffer_.data() + filled_, &number, sizeof number);
       filled_ += width;
     }
   }

@@ -84,11 +84,47 @@ class CompactBuilder final : public PartitionBuilder {
   }
 
   bool place_in_free_slots(std::uint32_t bucket) {
+    switch (weight_of(bucket)) {
+      case 0:
+        return true;
+      case 1:
+        return search<1>(bucket);
+      case 2:
+        return search<2>(bucket);
+      case 3:
+        return search<3>(bucket);
+      case 4:
+        return search<4>(bucket);
+      default:
+        return search<5>(bucket);
+    }
+  }
+
+  // Most of a build is spent here. It keeps the bucket's first keys in registers, and looks at all
+  // of their slots, which is cheaper than the branch that would stop at a taken one.
+  template <std::size_t Keys>
+  bool search(std::uint32_t bucket) {
     const std::span<const Mention> keys = keys_of(bucket);
+    const std::uint8_t* const weights = weights_.data();
+    const std::uint64_t slots = partition_.slots;
+    std::array<std::uint64_t, Keys> places;
+    std::array<std::uint64_t, Keys> strides;
+#pragma GCC unroll 5
+    for (std::size_t i = 0; i < Keys; ++i) {
+      places[i] = CompactIndex::place_of(keys[i].hash, 0, partition_.draw);
+      strides[i] = keys[i].hash * CompactIndex::kStride;
+    }
     for (std::uint32_t pilot = 0; pilot < kPilots; ++pilot) {
-      // Looking at every slot is cheaper than the branch that would stop at a taken one.
       std::uint8_t taken = 0;
-      for (const Mention& key : keys) taken |= weights_[slot_of(key, pilot)];
+#pragma GCC unroll 5
+      for (std::size_t i = 0; i < Keys; ++i) {
+        taken |= weights[scale(places[i], slots)];
+        places[i] += strides[i];
+      }
+      if (taken != 0) [[likely]] {
+        continue;
+      }
+      for (const Mention& key : keys.subspan(Keys)) taken |= weights[slot_of(key, pilot)];
       if (taken == 0 && occupy(bucket, pilot)) return true;
     }
     return false;
@@ -175,7 +211,7 @@ class CompactBuilder final : public PartitionBuilder {
       out.append(bytes_of(target));
     }
     for (std::uint32_t slot = 0; slot < partition_.keys; ++slot) {
-      out.append_offset(offsets_[slot], header_.offset_bytes);
+      out.append_number(offsets_[slot], header_.offset_bytes);
     }
   }
 

@@ -17,13 +17,19 @@ struct CompactIndex {
   static std::uint32_t bucket_of(std::uint64_t hash, std::uint64_t partitions,
                                  std::uint32_t buckets) {
     const std::uint64_t x = hash * partitions;
-    return static_cast<std::uint32_t>(scale((scale(x, x) / 8 * 7) + (x / 8), buckets));
+    return static_cast<std::uint32_t>(scale((scale(x, x) / 16 * 15) + (x / 16), buckets));
   }
 
+  // A key's place, as a part of 2^64, moves on by its hash times kStride with each pilot. So the
+  // search for a pilot needs only additions.
+  static constexpr std::uint64_t kStride = 0x9e3779b97f4a7c16;
+  static std::uint64_t place_of(std::uint64_t hash, std::uint32_t pilot, std::uint32_t draw) {
+    return hash * (0xbf58476d1ce4e5b9 + (((std::uint64_t{draw} << 8) + pilot) * kStride));
+  }
   static std::uint32_t slot_of(std::uint64_t hash, std::uint32_t pilot,
                                const Partition& partition) {
-    const std::uint64_t salt = ((std::uint64_t{partition.draw} << 8) + pilot) * 0x9e3779b97f4a7c15;
-    return static_cast<std::uint32_t>(scale((hash ^ salt) * 0xbf58476d1ce4e5b9, partition.slots));
+    return static_cast<std::uint32_t>(
+        scale(place_of(hash, pilot, partition.draw), partition.slots));
   }
 
   // The two steps of a lookup. Each returns the offset in the file of what the next must read.

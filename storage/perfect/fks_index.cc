@@ -28,7 +28,7 @@ class FksBuilder final : public PartitionBuilder {
       rest = rest.subspan(bucket.keys);
     }
     out.append_all(buckets_);
-    for (const std::uint64_t offset : slots_) out.append_offset(offset, header_.offset_bytes);
+    for (const std::uint64_t offset : slots_) out.append_number(offset, header_.offset_bytes);
     return partition;
   }
 

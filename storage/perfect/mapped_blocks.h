@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "storage/log/file_system.h"
@@ -62,7 +63,8 @@ class BlockReader {
 
   template <class T>
   T read(std::uint64_t offset) {
-    return admit(offset, sizeof(T)) ? load_as<T>(file_ + offset) : T{};
+    static constexpr std::array<char, sizeof(T)> kZeros{};
+    return load_as<T>(admit(offset, sizeof(T)) ? file_ + offset : kZeros.data());
   }
 
   // The checksums follow the body, so eight bytes can be loaded anywhere in it.
@@ -71,15 +73,21 @@ class BlockReader {
     return load_as<std::uint64_t>(file_ + offset) & offset_mask_;
   }
 
-  // Moves `offset` past the entry.
-  Entry read_entry(std::uint64_t& offset) {
+  // Moves `offset` past the entry, and verifies all of it but the value, which may be large and of
+  // no interest. It fills `entry` in place, since a copy would stall a lookup.
+  [[gnu::always_inline]] void read_key(std::uint64_t& offset, Entry& entry) {
     const std::uint64_t start = offset;
-    const std::optional<Entry> entry = take_entry({file_, header_.entries_end}, offset);
-    if (entry && start >= kEntriesStart && blocks_.is_sound(start, offset - start)) [[likely]] {
-      return *entry;
+    if (take_entry({file_, header_.entries_end}, offset, entry) && start >= kEntriesStart &&
+        blocks_.is_sound(start, offset - entry.value.size() - start)) [[likely]] {
+      return;
     }
-    damage_ = damage_.value_or(start);
-    return {};
+    note_damage(start);
+    entry = {};
+  }
+
+  [[gnu::always_inline]] void verify_value(const Entry& entry) {
+    if (entry.value.empty()) return;
+    admit(static_cast<std::uint64_t>(entry.value.data() - file_), entry.value.size());
   }
 
   void prefetch(std::uint64_t offset) const {
@@ -89,23 +97,28 @@ class BlockReader {
   // Whether all that was read can be believed.
   Status status() const {
     Status whole = blocks_.check_still_whole();
-    return whole.ok() && damage_ ? blocks_.damage_at(*damage_) : whole;
+    return whole.ok() && met_damage_ ? blocks_.damage_at(first_damage_) : whole;
   }
 
  private:
-  bool admit(std::uint64_t offset, std::uint64_t size) {
+  [[gnu::always_inline]] bool admit(std::uint64_t offset, std::uint64_t size) {
     if (offset <= header_.body_end - size && blocks_.is_sound(offset, size)) [[likely]] {
       return true;
     }
-    damage_ = damage_.value_or(offset);
+    note_damage(offset);
     return false;
+  }
+
+  void note_damage(std::uint64_t offset) {
+    if (!std::exchange(met_damage_, true)) first_damage_ = offset;
   }
 
   const MappedBlocks& blocks_;
   const SnapshotHeader& header_;
   const char* const file_;
   const std::uint64_t offset_mask_ = ~std::uint64_t{0} >> (64 - (8 * header_.offset_bytes));
-  std::optional<std::uint64_t> damage_;
+  bool met_damage_ = false;
+  std::uint64_t first_damage_ = 0;
 };
 
 }  // namespace roost::storage

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "storage/memory/prefetch.h"
-
 namespace roost::storage {
 namespace {
 
@@ -28,23 +26,21 @@ void insertion_sort(std::span<Mention> mentions) {
 Mentions::Mentions(ScratchMemory& scratch)
     : lists_(kLists, &scratch), sorted_(&scratch), ends_(&scratch) {}
 
-void Mentions::add(const Mention& mention) {
-  ScratchVector<Page>& list = lists_[mention.hash >> 56];
-  if (list.empty() || list.back().size() == kMentionsPerPage) {
-    list.emplace_back().reserve(kMentionsPerPage);
-  }
-  Page& page = list.back();
-  // The processor cannot follow 256 streams by itself.
-  prefetch_line(page.data() + std::min(page.size() + 4, kMentionsPerPage - 1));
-  page.push_back(mention);
+void Mentions::add_page(std::size_t list) {
+  Page& page = lists_[list].emplace_back(kMentionsPerPage);
+  rooms_[list] = {page.data(), page.data() + page.size()};
 }
 
 void Mentions::clear() {
   for (ScratchVector<Page>& list : lists_) list.clear();
+  rooms_ = {};
 }
 
 // A counting sort on the next bits of the hash leaves about one mention for each counter.
 std::span<Mention> Mentions::sorted(std::size_t list) {
+  if (const Room room = std::exchange(rooms_[list], {}); room.next != room.end) {
+    lists_[list].back().resize(kMentionsPerPage - static_cast<std::size_t>(room.end - room.next));
+  }
   std::size_t size = 0;
   for (const Page& page : lists_[list]) size += page.size();
   if (size == 0) return {};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -24,16 +25,33 @@ class Mentions {
 
   explicit Mentions(ScratchMemory& scratch);
 
-  void add(const Mention& mention);
+  void add(Mention mention) {
+    const std::size_t list = mention.hash >> 56;
+    Room& room = rooms_[list];
+    if (room.next == room.end) [[unlikely]] {
+      add_page(list);
+    }
+    *room.next++ = mention;
+  }
   void clear();
 
   // Returns a copy of one list, by hash and then by offset. It is valid until the next call.
   std::span<Mention> sorted(std::size_t list);
   // Gives a list the order that the last copy now has.
   void keep_order(std::size_t list);
+  // Only after keep_order().
   std::span<const Page> pages(std::size_t list) const { return lists_[list]; }
 
  private:
+  // The unused end of a list's last page.
+  struct Room {
+    Mention* next = nullptr;
+    Mention* end = nullptr;
+  };
+
+  void add_page(std::size_t list);
+
+  std::array<Room, kLists> rooms_;
   ScratchVector<ScratchVector<Page>> lists_;
   ScratchVector<Mention> sorted_;
   ScratchVector<std::size_t> ends_;

@@ -21,8 +21,7 @@ Status Sieve::run(Mentions& mentions, const std::stop_token& stop) {
 }
 
 Entry Sieve::read(std::uint64_t& offset) {
-  const std::optional<Entry> entry = take_entry(entries_, offset);
-  if (entry) return *entry;
+  if (Entry entry; take_entry(entries_, offset, entry)) return entry;
   misread_ = true;
   offset = entries_.size();
   return {};

@@ -114,7 +114,8 @@ class SnapshotBuilder::Build {
   void append(std::string_view key, std::string_view value, bool absent) {
     constexpr std::uint64_t kOffsetBits = ~std::uint64_t{0} >> 1;
     mentions_.add({snapshot_hash(key, header_.seed), writer_.size() & kOffsetBits, absent});
-    writer_.append(EntryLengths(key.size(), value.size()).bytes());
+    const EntryLengths lengths(key.size(), value.size());
+    writer_.append_number(lengths.word, lengths.size);
     writer_.append(key);
     writer_.append(value);
     ++header_.count;
@@ -129,7 +130,7 @@ class SnapshotBuilder::Build {
     };
     const std::uint64_t first_line = line_at(sieve.conflict->first_offset);
     const std::uint64_t line = line_at(sieve.conflict->offset);
-    const Error error = duplicate_key(sieve.read(offset).key, line, first_line);
+    Error error = duplicate_key(sieve.read(offset).key, line, first_line);
     ROOST_TRY(sieve.check_reads());
     return error;
   }
@@ -167,7 +168,7 @@ class SnapshotBuilder::Build {
       for (const Mentions::Page& page : mentions_.pages(list)) ROOST_TRY(deal(page, stop));
     }
     while (directory_.size() < header_.partitions) ROOST_TRY(write_partition(stop));
-    for (const std::uint64_t offset : spill_) writer_.append_offset(offset, header_.offset_bytes);
+    for (const std::uint64_t offset : spill_) writer_.append_number(offset, header_.offset_bytes);
     writer_.append_all(directory_);
     return {};
   }
@@ -245,7 +246,7 @@ Status SnapshotBuilder::add(std::string_view key, std::string_view value, std::u
 }
 
 Status SnapshotBuilder::add_absent(std::string_view key) {
-  invariant(plan_.on_duplicate == OnDuplicate::kKeepFirst, "only a first mention can be absent");
+  invariant(plan_.on_duplicate != OnDuplicate::kError, "one mention of an absent key wins");
   return attempt([&](Build& build) { return build.add(key, {}, 0, /*absent=*/true); });
 }
 

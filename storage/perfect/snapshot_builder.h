@@ -37,7 +37,7 @@ class SnapshotBuilder {
 
   // `line` is what an error calls this entry. Duplicates are not noticed until finish().
   Status add(std::string_view key, std::string_view value, std::uint64_t line);
-  // Only with kKeepFirst. If this is the first mention of `key`, the snapshot will not hold it.
+  // Not with kError. If this is the mention of `key` that wins, the snapshot will not hold it.
   Status add_absent(std::string_view key);
 
   // Completes the file, which the caller must then sync, and frees the memory. Call it once.

@@ -21,6 +21,23 @@ std::uint64_t position_at(std::uint64_t offset, const SnapshotHeader& header) {
   return (SplitMix(offset ^ header.checksum)() & ~kPositionOffsetMask) | offset;
 }
 
+Error foreign_position() {
+  return {Reason::kStalePageToken,
+          "the page token is not from this version of the snapshot: start the scan again"};
+}
+
+// Unlike memcmp(), it reads nothing past the keys, where a line may start that was not prefetched.
+bool is_same_key(std::string_view one, std::string_view other) {
+  if (one.size() != other.size()) return false;
+  if (one.size() < 8 || one.size() > 32) return one == other;
+  const auto differ_at = [&](std::size_t at) {
+    return load_as<std::uint64_t>(&one[at]) ^ load_as<std::uint64_t>(&other[at]);
+  };
+  std::uint64_t difference = differ_at(one.size() - 8);
+  for (std::size_t at = 0; at + 8 < one.size(); at += 8) difference |= differ_at(at);
+  return difference == 0;
+}
+
 // A binary search among the keys that share their whole hash with another.
 std::optional<Entry> find_spilled(BlockReader& reader, std::string_view key, std::uint64_t hash) {
   const SnapshotHeader& header = reader.header();
@@ -28,10 +45,14 @@ std::optional<Entry> find_spilled(BlockReader& reader, std::string_view key, std
     const std::uint64_t middle = low + ((high - low) / 2);
     std::uint64_t offset =
         reader.read_offset(header.spill_start() + (middle * header.offset_bytes));
-    const Entry entry = reader.read_entry(offset);
+    Entry entry;
+    reader.read_key(offset, entry);
     const auto order =
         std::pair(snapshot_hash(entry.key, header.seed), entry.key) <=> std::pair(hash, key);
-    if (std::is_eq(order)) return entry;
+    if (std::is_eq(order)) {
+      reader.verify_value(entry);
+      return entry;
+    }
     if (std::is_lt(order)) {
       low = middle + 1;
     } else {
@@ -77,19 +98,15 @@ class IndexedFile final : public SnapshotFile {
       return reader.status();
     }
     const SnapshotHeader& head = header();
-    const std::uint64_t directory = head.directory_start();
-    const auto partition_of = [&](std::uint64_t hash) {
-      return reader.read<Partition>(directory + (sizeof(Partition) * scale(hash, head.partitions)));
-    };
     std::array<std::uint64_t, kWindow> hashes;
     std::array<std::uint64_t, kWindow> offsets;
     for (std::size_t i = 0; i < keys.size(); ++i) {
       hashes[i] = snapshot_hash(keys[i], head.seed);
-      offsets[i] = Index::find_bucket(head, partition_of(hashes[i]), hashes[i]);
+      offsets[i] = Index::find_bucket(head, partition_of(reader, hashes[i]), hashes[i]);
       reader.prefetch(offsets[i]);
     }
     for (std::size_t i = 0; i < keys.size(); ++i) {
-      offsets[i] = Index::find_slot(reader, partition_of(hashes[i]), hashes[i], offsets[i]);
+      offsets[i] = Index::find_slot(reader, partition_of(reader, hashes[i]), hashes[i], offsets[i]);
       reader.prefetch(offsets[i]);
     }
     for (std::size_t i = 0; i < keys.size(); ++i) {
@@ -100,11 +117,14 @@ class IndexedFile final : public SnapshotFile {
     for (std::size_t i = 0; i < keys.size(); ++i) {
       found[i].reset();
       if (offsets[i] == 0) continue;
-      if (const Entry entry = reader.read_entry(offsets[i]); entry.key == keys[i]) {
-        found[i] = entry;
-      } else if (head.spilled != 0 && snapshot_hash(entry.key, head.seed) == hashes[i]) {
-        found[i] = find_spilled(reader, keys[i], hashes[i]);
+      Entry& entry = found[i].emplace();
+      reader.read_key(offsets[i], entry);
+      if (is_same_key(entry.key, keys[i])) {
+        reader.verify_value(entry);
+        continue;
       }
+      const bool collides = head.spilled != 0 && snapshot_hash(entry.key, head.seed) == hashes[i];
+      found[i] = collides ? find_spilled(reader, keys[i], hashes[i]) : std::nullopt;
     }
     return reader.status();
   }
@@ -113,13 +133,18 @@ class IndexedFile final : public SnapshotFile {
     std::uint64_t offset = position == 0 ? kEntriesStart : position & kPositionOffsetMask;
     if (offset < kEntriesStart || offset > header().entries_end ||
         (position != 0 && position != position_at(offset, header()))) {
-      return Error{Reason::kStalePageToken,
-                   "the page token is not from this version of the snapshot: start the scan again"};
+      return foreign_position();
     }
     BlockReader reader(blocks_);
     std::optional<Entry> entry;
-    if (offset < header().entries_end) entry = reader.read_entry(offset);
-    ROOST_TRY(reader.status());
+    const std::uint64_t start = offset;
+    if (offset < header().entries_end) {
+      reader.read_key(offset, entry.emplace());
+      reader.verify_value(*entry);
+    }
+    if (const Status status = reader.status(); !status.ok()) {
+      return position != 0 && is_inside_an_entry(start) ? foreign_position() : status.error();
+    }
     position = position_at(offset, header());
     return entry;
   }
@@ -127,7 +152,22 @@ class IndexedFile final : public SnapshotFile {
  private:
   const SnapshotHeader& header() const { return blocks_.header(); }
 
+  // Whether the bytes at `offset` are sound and yet start no entry. Then a position was forged.
+  bool is_inside_an_entry(std::uint64_t offset) const {
+    const std::string_view entries = bytes().substr(0, header().entries_end);
+    const std::size_t lengths = entries.substr(offset, sizeof EntryLengths::word).size();
+    Entry entry;
+    return lengths > 0 && blocks_.is_sound(offset, lengths) &&
+           !take_entry(entries, offset, entry) && check_still_whole().ok();
+  }
+
+  [[gnu::always_inline]] Partition partition_of(BlockReader& reader, std::uint64_t hash) const {
+    const std::uint64_t row = scale(hash, header().partitions);
+    return reader.read<Partition>(directory_ + (row * sizeof(Partition)));
+  }
+
   const MappedBlocks blocks_;
+  const std::uint64_t directory_ = header().directory_start();
   // From an entry's first byte to the last of an average one, but no further than the next line.
   const std::uint64_t reach_ = std::min<std::uint64_t>(
       (header().entries_end - kEntriesStart - 1) / std::max<std::uint64_t>(header().count, 1), 64);
@@ -136,7 +176,7 @@ class IndexedFile final : public SnapshotFile {
 Result<SnapshotHeader> read_snapshot_header(const std::string& path, std::string_view bytes,
                                             std::uint64_t identity) {
   if (bytes.size() < sizeof(SnapshotHeader)) return damaged_snapshot(path, "is cut short");
-  const auto header = load_as<SnapshotHeader>(bytes.data());
+  const auto header = load_as<SnapshotHeader>(&bytes.front());
   if (header.magic != kSnapshotMagic || header.checksum != header.expected_checksum()) {
     return damaged_snapshot(path, "has a damaged header");
   }

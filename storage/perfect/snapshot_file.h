@@ -42,8 +42,9 @@ class SnapshotFile {
                              std::span<std::optional<Entry>> found) const = 0;
 
   // Gives the entry at `position` and moves that on, or gives nothing at the end. 0 is the start.
-  // Other positions are opaque and use all 64 bits. Any value is safe: one that this file did not
-  // give out is refused with kStalePageToken, except for one in 65,536.
+  // Other positions are opaque and use all 64 bits. Any value is safe, and never passes for damage.
+  // One that this file did not give out gets kStalePageToken or, if it was forged, may give an
+  // entry made of the file's other bytes.
   virtual Result<std::optional<Entry>> next(std::uint64_t& position) const = 0;
 
   // Checks every block, whether or not it was checked before.

@@ -7,7 +7,6 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
-#include <optional>
 #include <string_view>
 
 #include "storage/entry.h"
@@ -85,23 +84,20 @@ std::uint64_t snapshot_hash(std::string_view key, std::uint64_t seed);
 // `bytes` start where block `number` does, and may go on past its end.
 std::uint64_t block_checksum(std::string_view bytes, std::uint64_t number, std::uint64_t seed);
 
-// The two lengths that start an entry.
-class EntryLengths {
- public:
+// The two lengths that start an entry, in the low `size` bytes of `word`.
+struct EntryLengths {
   EntryLengths(std::size_t key, std::size_t value) {
     put(key);
     put(value);
   }
-  std::string_view bytes() const { return {bytes_.data(), size_}; }
 
- private:
-  void put(std::size_t length) {
-    for (; length >= 0x80; length >>= 7) bytes_[size_++] = static_cast<char>(length | 0x80);
-    bytes_[size_++] = static_cast<char>(length);
+  void put(std::uint64_t length) {
+    for (; length >= 0x80; length >>= 7) word |= ((length & 0x7f) | 0x80) << (8 * size++);
+    word |= length << (8 * size++);
   }
 
-  std::array<char, 8> bytes_{};
-  std::size_t size_ = 0;
+  std::uint64_t word = 0;
+  std::size_t size = 0;
 };
 
 // Reads a length of up to four bytes. If there is none, the result is too large for any entry.
@@ -118,13 +114,16 @@ inline std::uint64_t take_length(std::string_view bytes, std::uint64_t& at) {
 }
 
 // Reads the entry at `at`, and moves that past it. `entries` is the file up to the end of the last.
-inline std::optional<Entry> take_entry(std::string_view entries, std::uint64_t& at) {
+// False, with `entry` unchanged, if the bytes there are no entry.
+inline bool take_entry(std::string_view entries, std::uint64_t& at, Entry& entry) {
   const std::uint64_t key = take_length(entries, at);
   const std::uint64_t value = take_length(entries, at);
-  if (key > kMaxKeyBytes || value > kMaxValueBytes || key + value > entries.size() - at) return {};
-  const char* const start = entries.data() + at;
+  if (key > kMaxKeyBytes || value > kMaxValueBytes || key + value > entries.size() - at)
+    return false;
+  entry.key = {entries.data() + at, key};
+  entry.value = {entries.data() + at + key, value};
   at += key + value;
-  return Entry{{start, key}, {start + key, value}};
+  return true;
 }
 
 }  // namespace roost::storage

@@ -12,7 +12,7 @@
 #include "storage/perfect/snapshot_builder.h"
 #include "storage/perfect/snapshot_file.h"
 #include "tests/storage/durability/simulated_folder.h"
-#include "tests/storage/perfect/reseal.h"
+#include "tests/storage/perfect/hostile_files.h"
 
 namespace roost::storage {
 namespace {
@@ -42,12 +42,6 @@ Rows numbered_rows(std::size_t count, std::size_t value_bytes = 0) {
     rows.emplace_back(fmt::format("key:{:012}", i), fmt::format("{:{}}", i, value_bytes + 1));
   }
   return rows;
-}
-
-// XXH3 multiplies the first two words of such a key. Whoever knows the seed can zero the first.
-std::string colliding_key(std::uint64_t group, std::uint64_t member) {
-  const std::array<std::uint64_t, 4> words{0xbe4ba423396cfeb8 + kFileSeed, member, group, group};
-  return std::string(bytes_of(words));
 }
 
 Result<Opened> open_bytes(const std::string& bytes, std::uint64_t identity = kIdentity) {
@@ -158,6 +152,49 @@ TEST_P(SnapshotFileTest, HoldsEmptyAndLargestKeysAndValues) {
             Reason::kValueTooLarge);
 }
 
+// Files are kept for good, so these two must always be readable.
+constexpr std::string_view kCompactVersion1 =
+    "524f4f5354534e5001000000010100004d00000000000000e8070000000000000e00000000000000010000000000"
+    "00000100000000000000d2000000000000000101000000000000ff9ef580bb13073e010261616101026262620102"
+    "63636301026464640102656565010266666601026767670102686868010269696901026a6a6a01026b6b6b01026c"
+    "6c6c2001a0066d3923a44bbe010000000000000000000000000000000000000000000000312001a0066d3923a44b"
+    "be020000000000000000000000000000000000000000000000320103110405020000006e7d5f8c735069645a7882"
+    "8755afd2000000000000000d000000050000000e000000000000001fe3fb44f3f99091ff9ff581bb13073f";
+constexpr std::string_view kFksVersion1 =
+    "524f4f5354534e5001000000020100004d00000000000000e8070000000000000e00000000000000010000000000"
+    "00000100000000000000d200000000000000720100000000000034f193123851d604010261616101026262620102"
+    "63636301026464640102656565010266666601026767670102686868010269696901026a6a6a01026b6b6b01026c"
+    "6c6c2001a0066d3923a44bbe010000000000000000000000000000000000000000000000312001a0066d3923a44b"
+    "be020000000000000000000000000000000000000000000000320000000001000000010000000000000001000000"
+    "04000200110000000100000012000000000000001200000000000000120000000000000012000000010000001300"
+    "000000000000130000000200020017000000020000001b000000000000001b000000020000005500737800000000"
+    "64000000008c000000697d825a0000505f000000006e87afd2000000000000000d0000000d0000001f0000000000"
+    "00002ed73e77b5f11ebe35f193133951d705";
+
+TEST_P(SnapshotFileTest, ReadsTheFirstFormat) {
+  const std::string_view hex = GetParam() == IndexKind::kCompact ? kCompactVersion1 : kFksVersion1;
+  std::string bytes;
+  for (std::size_t at = 0; at < hex.size(); at += 2) {
+    bytes += static_cast<char>(std::stoi(std::string(hex.substr(at, 2)), nullptr, 16));
+  }
+  Model model{{colliding_key(kFileSeed, 0, 1), "1"}, {colliding_key(kFileSeed, 0, 2), "2"}};
+  for (char letter = 'a'; letter <= 'l'; ++letter) model[{letter}] = {letter, letter};
+  expect_holds(*unwrap(open_bytes(bytes)), model);
+}
+
+TEST_P(SnapshotFileTest, EveryByteOfAKeyCounts) {
+  // The only slot is what every key is compared with.
+  for (std::size_t size = 1; size <= 40; ++size) {
+    const std::string key(size, 'k');
+    const Opened file = unwrap(open_bytes(build({{key, "k"}})));
+    EXPECT_TRUE(unwrap(file->find(key)));
+    EXPECT_FALSE(unwrap(file->find(key + 'k')) || unwrap(file->find(key.substr(1))));
+    for (std::size_t at = 0; at < size; ++at) {
+      EXPECT_FALSE(unwrap(file->find(std::string(key).replace(at, 1, "x")))) << size << ' ' << at;
+    }
+  }
+}
+
 TEST_P(SnapshotFileTest, DuplicatesLeaveNoTrace) {
   // Enough for the entries to be moved across several writes.
   SplitMix random(1);
@@ -224,16 +261,26 @@ TEST_P(SnapshotFileTest, AKeyThatIsFirstAbsentStaysOut) {
   expect_holds(*unwrap(open_bytes(written())), {});
 }
 
+TEST_P(SnapshotFileTest, AKeyThatIsLastAbsentStaysOut) {
+  plan.on_duplicate = OnDuplicate::kKeepLast;
+  SnapshotBuilder builder(create(), memory, plan);
+  ASSERT_TRUE(builder.add("erased", "old", 0).ok() && builder.add_absent("kept").ok() &&
+              builder.add_absent("never there").ok() && builder.add_absent("erased").ok() &&
+              builder.add("kept", "new", 0).ok() && builder.finish({}).ok());
+  const std::string bytes = written();
+  EXPECT_EQ(bytes, build({{"kept", "new"}}));
+}
+
 TEST_P(SnapshotFileTest, KeysWithEqualHashesAreToldApart) {
-  ASSERT_EQ(snapshot_hash(colliding_key(1, 1), kFileSeed),
-            snapshot_hash(colliding_key(1, 2), kFileSeed));
+  ASSERT_EQ(snapshot_hash(colliding_key(kFileSeed, 1, 1), kFileSeed),
+            snapshot_hash(colliding_key(kFileSeed, 1, 2), kFileSeed));
   Rows rows = numbered_rows(100);
   for (std::uint64_t i = 0; i < 2000; ++i) {
-    rows.emplace_back(colliding_key(i < 1900 ? 0 : i / 2, i), std::to_string(i));
+    rows.emplace_back(colliding_key(kFileSeed, i < 1900 ? 0 : i / 2, i), std::to_string(i));
   }
   expect_round_trip(rows);
   EXPECT_EQ(report.duplicates, 0);
-  EXPECT_FALSE(unwrap(unwrap(open_bytes(written()))->find(colliding_key(0, 5000))));
+  EXPECT_FALSE(unwrap(unwrap(open_bytes(written()))->find(colliding_key(kFileSeed, 0, 5000))));
 
   Model model(rows.begin(), rows.end());
   for (std::size_t i = 0; i < 2100; i += 3) {
@@ -305,11 +352,25 @@ TEST_P(SnapshotFileTest, DamageCostsOnlyTheKeysOfItsBlock) {
   EXPECT_THAT(file->verify().error().message, HasSubstr("the-file is damaged near offset 32768"));
 }
 
+TEST_P(SnapshotFileTest, AValueIsVerifiedOnlyForItsOwnKey) {
+  // One of these two is in the spill. Every miss meets the other.
+  const std::string large(4 * kSnapshotBlockBytes, 'v');
+  const Rows rows{{colliding_key(kFileSeed, 0, 1), large}, {colliding_key(kFileSeed, 0, 2), large}};
+  std::string bytes = build(rows);
+  bytes[2 * kSnapshotBlockBytes] ^= 1;
+  bytes[6 * kSnapshotBlockBytes] ^= 1;
+  const Opened file = unwrap(open_bytes(bytes));
+  EXPECT_FALSE(unwrap(file->find("never held")));
+  EXPECT_FALSE(unwrap(file->find(colliding_key(kFileSeed, 0, 3))));
+  for (const auto& [key, value] : rows) EXPECT_EQ(reason_of(file->find(key)), Reason::kDamagedFile);
+  EXPECT_EQ(reason_of(scan_all(*file)), Reason::kDamagedFile);
+}
+
 TEST_P(SnapshotFileTest, HostileBytesUnderValidChecksumsAreSafe) {
   Rows rows = numbered_rows(12);
-  for (std::uint64_t i = 0; i < 3; ++i) rows.emplace_back(colliding_key(0, i), "");
+  for (std::uint64_t i = 0; i < 3; ++i) rows.emplace_back(colliding_key(kFileSeed, 0, i), "");
   const std::string bytes = build(rows);
-  std::vector<std::string> keys{colliding_key(0, 9)};
+  std::vector<std::string> keys{colliding_key(kFileSeed, 0, 9)};
   for (const auto& [key, value] : rows) keys.push_back(key);
   std::size_t opened = 0;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
@@ -346,6 +407,25 @@ TEST_P(SnapshotFileTest, APositionThatWasNotGivenOutIsRefused) {
   }
   EXPECT_EQ(reason_of(unwrap(open_bytes(build(numbered_rows(11))))->next(given)),
             Reason::kStalePageToken);
+}
+
+TEST_P(SnapshotFileTest, AForgedPositionIsNotTakenForDamage) {
+  const Opened file = unwrap(open_bytes(build({{"key", std::string(20, '\xff')}})));
+  // One of these has the right top bits for an offset inside the value.
+  for (std::uint64_t top = 0; top < 65'536; ++top) {
+    std::uint64_t position = (top << 48) | (kEntriesStart + 10);
+    ASSERT_EQ(reason_of(file->next(position)), Reason::kStalePageToken) << top;
+  }
+}
+
+TEST_P(SnapshotFileTest, AScanThatMeetsDamagedLengthsSaysSo) {
+  std::string bytes =
+      build({{"a", std::string(kSnapshotBlockBytes - kEntriesStart - 4, 'v')}, {"b", "2"}});
+  bytes[kSnapshotBlockBytes] = '\xff';
+  const Opened file = unwrap(open_bytes(bytes));
+  std::uint64_t position = 0;
+  EXPECT_EQ(unwrap(file->next(position)).value().key, "a");
+  EXPECT_EQ(reason_of(file->next(position)), Reason::kDamagedFile);
 }
 
 TEST_P(SnapshotFileTest, AFileThatIsCutWhileMappedIsDamaged) {

@@ -11,6 +11,13 @@
 
 namespace roost::storage {
 
+// The keys of a group have one hash. XXH3 multiplies their first two words, and whoever knows the
+// seed can make the first factor zero.
+inline std::string colliding_key(std::uint64_t seed, std::uint64_t group, std::uint64_t member) {
+  const std::array<std::uint64_t, 4> words{0xbe4ba423396cfeb8 + seed, member, group, group};
+  return std::string(bytes_of(words));
+}
+
 // Makes every checksum of a changed file right, as far as its header tells where they are.
 inline void reseal(std::string& bytes) {
   if (bytes.size() < sizeof(SnapshotHeader)) return;
@@ -26,7 +33,7 @@ inline void reseal(std::string& bytes) {
   bytes += bytes_of(header.end_mark());
 }
 
-// Whether a scan ends, and it and the lookups give only kDamagedFile or fitting views of the file.
+// Whether a scan ends, and it and the lookups give only errors that fit, or views of the file.
 inline bool reads_stay_inside(const SnapshotFile& file, std::span<const std::string> keys) {
   const std::string_view bytes = file.bytes();
   const auto is_inside = [&](std::string_view part) {
@@ -43,7 +50,8 @@ inline bool reads_stay_inside(const SnapshotFile& file, std::span<const std::str
   std::uint64_t position = 0;
   for (std::size_t steps = 0; steps < bytes.size(); ++steps) {
     const Result<std::optional<Entry>> entry = file.next(position);
-    if (!is_fine(entry)) return false;
+    const bool is_refused = !entry.ok() && entry.error().reason == Reason::kStalePageToken;
+    if (!is_refused && !is_fine(entry)) return false;
     if (!entry.ok() || !*entry) return std::ranges::all_of(keys, is_found_or_not);
     if (!is_found_or_not((*entry)->key)) return false;
   }
