@@ -3,7 +3,7 @@ add_library(fuzz_files STATIC files.cc)
 target_link_libraries(fuzz_files PUBLIC simulated_folder PRIVATE roost_settings)
 
 add_custom_target(fuzzers)
-foreach(name IN ITEMS backup checkpoint log)
+foreach(name IN ITEMS backup checkpoint log snapshot)
   if(ROOST_SANITIZE MATCHES "fuzzer")
     add_executable(${name}_fuzzer ${name}_fuzzer.cc)
     target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
