@@ -84,7 +84,8 @@ Status Conversion::write(const Notes& notes, Fence& fence) {
     pace_.count(entry);
   });
   const Status written = write_all(site_.timeless(fence), *staged_, operations_);
-  return written.ok() ? written : conversion_failed(copy_->source().name, written.error());
+  if (written.ok()) return {};
+  return conversion_failed(copy_->source().name, written.error());
 }
 
 Result<Summary> Conversion::swap(Fence& fence) {

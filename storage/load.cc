@@ -22,7 +22,7 @@ Result<Options> options_to_load(const LoadTarget& target,
   if (options.ok() && *options == engine.options()) return options;
   return Error{Reason::kUnsuitableOptions,
                fmt::format("\"{}\" is {}, and a merge cannot change that: leave the options out, "
-                           "or replace the dictionary",
+                           "or replace the dictionary with --replace",
                            target.name, describe(engine.options()))};
 }
 

@@ -11,8 +11,8 @@
 namespace roost::storage {
 namespace {
 
-// A prepared write takes a slot, and may hold its key twice.
-constexpr std::size_t kBytesPerWrite = 32;
+// A prepared write takes a slot or a node, and may hold its key twice.
+constexpr std::size_t kBytesPerWrite = 64;
 
 }  // namespace
 

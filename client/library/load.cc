@@ -19,10 +19,10 @@ constexpr std::size_t kChunkBytes = 256 * 1024;
 // The server judges every entry that can reach it, whatever else is in its chunk.
 constexpr std::size_t kLargestSendableEntry = detail::kMaxRequestBytes / 2;
 
-// A replacement keeps the engine unless it names one.
+// A replacement keeps the engine unless it names one, and an index implies a snapshot.
 bool may_build_snapshot(const LoadOptions& options) {
   const std::optional<Engine> engine = options.dictionary.engine;
-  return engine ? *engine == Engine::kPerfect : options.replace;
+  return engine ? *engine == Engine::kPerfect : options.replace || options.dictionary.index;
 }
 
 }  // namespace

@@ -45,7 +45,7 @@ Result<Edition> Edition::begin(const Site& site, EditionTarget target,
 }
 
 Result<BuildReport> Edition::finish(const std::stop_token& stop) try {
-  const Result<BuildReport> report = builder_.finish(stop);
+  Result<BuildReport> report = builder_.finish(stop);
   ROOST_TRY(report);
   Result<VolumeHandle> volume = blank_.shelve();
   ROOST_TRY(volume);

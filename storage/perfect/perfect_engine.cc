@@ -92,7 +92,8 @@ Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
   for (std::size_t i = 0; more && i < kEntriesPerStep && !page.is_finished(); ++i) {
     std::uint64_t after = cursor.position;
     const Result<std::optional<Entry>> entry = (*opened)->next(after);
-    if (!entry.ok()) return serving_->complain(entry.error());
+    if (!entry.ok()) serving_->complain(entry.error());
+    ROOST_TRY(entry);
     more = entry->has_value();
     if (more && !page.add(**entry)) break;
     cursor.position = after;

@@ -25,11 +25,10 @@ Status Volume::verify() const {
   return (*opened_)->verify();
 }
 
-const Error& Volume::complain(const Error& damage) const {
+void Volume::complain(const Error& damage) const {
   if (damage.reason == Reason::kDamagedFile && !is_damaged_.exchange(true)) {
     observer_.warn(damage.message);
   }
-  return damage;
 }
 
 Shelf::Blank::~Blank() {

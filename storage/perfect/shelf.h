@@ -25,7 +25,7 @@ class Volume {
   Status verify() const;
 
   // Remembers that a reader met damage, and tells the operator the first time.
-  const Error& complain(const Error& damage) const;
+  void complain(const Error& damage) const;
   bool is_damaged() const { return is_damaged_ || !opened_.ok(); }
 
  private:
