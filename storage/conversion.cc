@@ -15,7 +15,7 @@ constexpr std::size_t kPagesPerConversionStep = 32;
 // What may be left to write while the catalog and the source are locked. The first tries ask for
 // less.
 constexpr std::size_t kMostLockedBacklog = 4 * kMiB;
-constexpr unsigned kMostTriesToSwap = 256;
+constexpr unsigned kMostTriesToSwitch = 256;
 
 Error conversion_failed(std::string_view name, const Error& cause) {
   return {cause.reason, fmt::format("\"{}\" was not converted: {}", name, cause.message)};
@@ -71,7 +71,7 @@ Result<Summary> Conversion::step(Fence& fence, const std::stop_token& stop) try 
   }
   if (copy_->has_more()) return not_yet();
   ROOST_TRY(copy_->journal().drain(sink));
-  return swap(fence);
+  return switch_over(fence);
 } catch (const std::bad_alloc&) {
   return out_of_system_memory();
 }
@@ -88,11 +88,11 @@ Status Conversion::write(const Notes& notes, Fence& fence) {
   return conversion_failed(copy_->source().name, written.error());
 }
 
-Result<Summary> Conversion::swap(Fence& fence) {
+Result<Summary> Conversion::switch_over(Fence& fence) {
   const Catalog::LastStep catch_up = [&](Time now) -> Status {
-    ++tries_to_swap_;
-    if (copy_->journal().backlog() > std::min(tries_to_swap_ * 32 * kKiB, kMostLockedBacklog)) {
-      if (tries_to_swap_ < kMostTriesToSwap) return not_yet();
+    ++tries_to_switch_;
+    if (copy_->journal().backlog() > std::min(tries_to_switch_ * 32 * kKiB, kMostLockedBacklog)) {
+      if (tries_to_switch_ < kMostTriesToSwitch) return not_yet();
       return conversion_failed(
           copy_->source().name,
           {Reason::kBusy,

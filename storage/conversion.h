@@ -29,7 +29,7 @@ class Conversion {
   explicit Conversion(const Site& site) : site_(site), staged_(site), pace_(site.log) {}
 
   Status write(const Notes& notes, Fence& fence);
-  Result<Summary> swap(Fence& fence);
+  Result<Summary> switch_over(Fence& fence);
   Status check_source(const DictionaryHandle& current) const;
 
   const Site site_;
@@ -37,7 +37,7 @@ class Conversion {
   Staging staged_;
   Pace pace_;
   std::vector<Operation> operations_;
-  unsigned tries_to_swap_ = 0;
+  unsigned tries_to_switch_ = 0;
 };
 
 }  // namespace roost::storage
