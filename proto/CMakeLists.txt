@@ -1,5 +1,5 @@
 # roost_messages holds the messages alone, so that code which needs no stub need not include gRPC.
-set(api admin catalog dictionary error ordered snapshot)
+set(api admin catalog dictionary error ordered snapshot union_find)
 
 list(TRANSFORM api REPLACE "(.+)" "${CMAKE_CURRENT_SOURCE_DIR}/roost/v1/\\1.proto" OUTPUT_VARIABLE protos)
 list(TRANSFORM api REPLACE "(.+)" "${CMAKE_CURRENT_BINARY_DIR}/roost/v1/\\1.pb.cc" OUTPUT_VARIABLE messages)

@@ -13,7 +13,7 @@ using Names = std::span<const std::string_view>;
 
 // In the order of the enums, which count from 1 as the protos' do.
 constexpr auto kEngines = std::to_array<std::string_view>(
-    {"cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect"});
+    {"cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect", "forest"});
 constexpr auto kHashFamilies =
     std::to_array<std::string_view>({"tabulation", "carter-wegman", "multiply-shift"});
 constexpr auto kSnapshotIndexes = std::to_array<std::string_view>({"compact", "fks"});
@@ -57,7 +57,7 @@ std::optional<SnapshotIndex> parse_snapshot_index(std::string_view name) {
   return value_of<SnapshotIndex>(name, kSnapshotIndexes);
 }
 
-Names engine_names() { return kEngines; }
+Names engine_names() { return Names(kEngines).first(kEngines.size() - 1); }
 Names hash_family_names() { return kHashFamilies; }
 Names snapshot_index_names() { return kSnapshotIndexes; }
 

@@ -11,8 +11,17 @@
 
 namespace roost {
 
-// The data structure behind a dictionary.
-enum class Engine { kCuckoo = 1, kLinear, kQuadratic, kDouble, kChaining, kTreap, kPerfect };
+// The data structure behind a dictionary, or kForest for a union-find forest.
+enum class Engine {
+  kCuckoo = 1,
+  kLinear,
+  kQuadratic,
+  kDouble,
+  kChaining,
+  kTreap,
+  kPerfect,
+  kForest
+};
 
 // The family from which a hash dictionary draws its function.
 enum class HashFamily { kTabulation = 1, kCarterWegman, kMultiplyShift };
@@ -32,7 +41,7 @@ std::string_view to_string(Activity activity);
 std::optional<Engine> parse_engine(std::string_view name);
 std::optional<HashFamily> parse_hash_family(std::string_view name);
 std::optional<SnapshotIndex> parse_snapshot_index(std::string_view name);
-std::span<const std::string_view> engine_names();
+std::span<const std::string_view> engine_names();  // Of dictionaries: all but "forest".
 std::span<const std::string_view> hash_family_names();
 std::span<const std::string_view> snapshot_index_names();
 

@@ -41,6 +41,9 @@ enum class Reason {
   kRangesOverlap = 23,
   kVersionNotFound = 24,
   kBusy = 25,
+  kSetTooLarge = 26,
+  kSetNameTaken = 27,
+  kSetNotFound = 28,
 };
 
 // The catalogue's stable name, such as "ERROR_REASON_KEY_TOO_LARGE".
