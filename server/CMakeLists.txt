@@ -20,6 +20,7 @@ add_library(roost_server STATIC
   rpc/dictionary_service.cc
   rpc/errors.cc
   rpc/event_loop.cc
+  rpc/forest_codec.cc
   rpc/health_service.cc
   rpc/messages.cc
   rpc/ordered_service.cc
@@ -27,6 +28,7 @@ add_library(roost_server STATIC
   rpc/rpc_server.cc
   rpc/snapshot_service.cc
   rpc/stream_call.cc
+  rpc/union_find_service.cc
   rpc/wire_call.cc)
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers

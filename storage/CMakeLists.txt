@@ -26,6 +26,17 @@ add_library(roost_storage STATIC
   durability/offline.cc
   durability/replay.cc
   durability/snapshot_pieces.cc
+  forest/forest.cc
+  forest/forest_batch.cc
+  forest/forest_load.cc
+  forest/forest_replay.cc
+  forest/forest_view.cc
+  forest/forests.cc
+  forest/interner.cc
+  forest/member_listing.cc
+  forest/set_survey.cc
+  forest/trees.cc
+  forest/vacancies.cc
   hashing/hasher.cc
   hashing/random.cc
   log/format.cc

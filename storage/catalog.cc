@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "storage/forest/forest_view.h"
 #include "storage/rules.h"
 
 namespace roost::storage {
@@ -23,6 +24,22 @@ void collect_unused(Pointers& from, Pointers& unused) {
 Result<DictionaryHandle> Catalog::find(std::string_view name, Fence& fence) const {
   const std::shared_lock lock(mutex_);
   return lookup(name, fence);
+}
+
+Result<DictionaryHandle> Catalog::find_dictionary(std::string_view name, Fence& fence) const {
+  Result<DictionaryHandle> found = find(name, fence);
+  if (found.ok()) ROOST_TRY(check_kind(**found, /*wants_forest=*/false));
+  return found;
+}
+
+Result<DictionaryHandle> Catalog::find_forest(std::string_view name, Fence& fence) const {
+  Result<DictionaryHandle> found = find(name, fence);
+  if (found.ok()) {
+    ROOST_TRY(check_kind(**found, /*wants_forest=*/true));
+  } else if (found.error().reason == Reason::kNameNotFound) {
+    return Error{Reason::kNameNotFound, fmt::format("there is no forest named \"{}\"", name)};
+  }
+  return found;
 }
 
 DictionaryHandle Catalog::find(DictionaryId id) const {
@@ -82,6 +99,7 @@ Result<bool> Catalog::publish(const Context& context, DictionaryId staged, std::
                               bool replace) {
   Editor editor = edit(context);
   if (const Result<DictionaryHandle> holder = editor.find(name); replace && holder.ok()) {
+    ROOST_TRY(check_kind(**holder, editor.find(staged)->engine->is_forest()));
     ROOST_TRY(editor.commit(std::array{removal((*holder)->id), naming(staged, name)}));
     return false;
   }
@@ -105,12 +123,20 @@ Catalog::Capture Catalog::capture(const std::function<void()>& meanwhile) const 
 Catalog::Capture Catalog::capture_to_walk(const std::function<void()>& meanwhile) {
   const std::unique_lock lock(mutex_);
   invariant(itinerary_.expired(), "one walk ends before the next begins");
-  meanwhile();
   Capture capture = capture_locked();
   itinerary_ = capture.itinerary = std::make_shared<Itinerary>();
+  std::vector<Latch*> latches;
   for (const DictionaryHandle& dictionary : capture.dictionaries) {
-    if (!dictionary->engine->is_snapshot()) capture.itinerary->add(*dictionary);
+    if (dictionary->engine->is_forest()) {
+      capture.forests.push_back(std::make_shared<ForestView>(dictionary));
+      std::ranges::copy(dictionary->engine->latches(), std::back_inserter(latches));
+    } else if (!dictionary->engine->is_snapshot()) {
+      capture.itinerary->add(*dictionary);
+    }
   }
+  const LatchSet held(std::move(latches));
+  meanwhile();
+  for (const auto& view : capture.forests) view->open();
   return capture;
 }
 

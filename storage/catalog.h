@@ -16,7 +16,9 @@
 
 namespace roost::storage {
 
-// Which dictionaries exist, and what they are called. Thread-safe.
+class ForestView;
+
+// Which dictionaries and forests exist, and what they are called. Thread-safe.
 //
 // A change holds the catalog's lock and then takes latches, so nobody who holds a latch may call
 // the catalog. Every method raises the context's fence to the catalog's last change.
@@ -33,6 +35,9 @@ class Catalog {
   Catalog(const Memory& memory, EngineMaker make) : memory_(memory), make_(std::move(make)) {}
 
   Result<DictionaryHandle> find(std::string_view name, Fence& fence) const;
+  // The same, but each refuses the other kind.
+  Result<DictionaryHandle> find_dictionary(std::string_view name, Fence& fence) const;
+  Result<DictionaryHandle> find_forest(std::string_view name, Fence& fence) const;
   // An unknown id gives null.
   DictionaryHandle find(DictionaryId id) const;
 
@@ -60,10 +65,12 @@ class Catalog {
     std::vector<DictionaryHandle> dictionaries;
     DictionaryId last_id;
     std::shared_ptr<Itinerary> itinerary{};
+    std::vector<std::shared_ptr<ForestView>> forests{};
   };
   // Calls `meanwhile` at that instant.
   Capture capture(const std::function<void()>& meanwhile = [] {}) const;
-  // The same, with an itinerary over the writable dictionaries. One may exist at a time.
+  // The same, with an itinerary over the writable dictionaries and a view of each forest. One may
+  // exist at a time.
   Capture capture_to_walk(const std::function<void()>& meanwhile = [] {});
   // As Itinerary::advance.
   Result<bool> walk(const Capture& capture, const Itinerary::Visitor& visit) const;

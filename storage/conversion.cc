@@ -25,7 +25,7 @@ Error conversion_failed(std::string_view name, const Error& cause) {
 
 Result<std::unique_ptr<Conversion>> Conversion::begin(const Site& site, std::string_view name,
                                                       const Choices& choices, Fence& fence) try {
-  const Result<DictionaryHandle> source = site.catalog.find(name, fence);
+  const Result<DictionaryHandle> source = site.catalog.find_dictionary(name, fence);
   ROOST_TRY(source);
   const Engine& engine = *(*source)->engine;
   const Result<Options> options = inherit(engine.options(), choices);
@@ -35,6 +35,10 @@ Result<std::unique_ptr<Conversion>> Conversion::begin(const Site& site, std::str
                  fmt::format("a conversion needs a writable engine. To make a snapshot, use "
                              "`roost freeze {} NAME`",
                              name)};
+  }
+  if (options->engine == EngineKind::kForest) {
+    return Error{Reason::kUnsuitableOptions,
+                 "a dictionary cannot become a forest: export it, and use `roost uf import`"};
   }
   // Both copies exist until the end. Running out half way would refuse other clients' writes.
   if (const Status room = site.memory.admit(engine.memory_bytes()); !room.ok()) {

@@ -61,10 +61,15 @@ Result<bool> Database::create(std::string_view name, const Choices& choices, boo
                  "a snapshot cannot start empty and be filled later: make one with `roost freeze "
                  "SOURCE NAME` or `roost import NAME FILE --engine perfect`"};
   }
+  if (options->engine == EngineKind::kForest) {
+    return Error{Reason::kUnsuitableOptions,
+                 "a forest is no dictionary: make one with `roost uf create NAME`"};
+  }
   const Status created = catalog_.create(context(fence), name, *options);
   if (created.ok()) return true;
-  if (if_missing && created.error().reason == Reason::kNameTaken) return false;
-  return created.error();
+  if (!if_missing || created.error().reason != Reason::kNameTaken) return created.error();
+  const Result<DictionaryHandle> holder = catalog_.find(name, fence);
+  return holder.ok() && (*holder)->engine->is_forest() ? Result<bool>(created.error()) : false;
 }
 
 Status Database::drop(std::string_view name, Fence& fence) {
@@ -118,7 +123,7 @@ Result<Transaction> Database::begin(std::span<const Claim> claims, Fence& fence)
 Result<std::string> Database::scan(std::string_view name, std::string_view page_token,
                                    const Selection& selection, const EntryVisitor& visit,
                                    Fence& fence) {
-  const Result<DictionaryHandle> dictionary = catalog_.find(name, fence);
+  const Result<DictionaryHandle> dictionary = catalog_.find_dictionary(name, fence);
   ROOST_TRY(dictionary);
   const std::shared_ptr<Engine> engine = open_scans_.engine_for(**dictionary, page_token);
   Result<Cursor> cursor = read_page_token(engine->instance(), page_token);

@@ -13,6 +13,7 @@
 #include "storage/conversion.h"
 #include "storage/dispatch.h"
 #include "storage/durability/data_directory.h"
+#include "storage/forest/forests.h"
 #include "storage/load.h"
 #include "storage/perfect/freeze.h"
 #include "storage/perfect/open_scans.h"
@@ -76,6 +77,8 @@ class Database {
 
   // For one call that uses the order of a treap. `fence` must outlive the result.
   Ordered ordered(Fence& fence) { return {catalog_, context(fence)}; }
+  // The same for one call on a forest. The calls above that read or write keys refuse a forest.
+  Forests forests(Fence& fence) { return {catalog_, context(fence)}; }
 
   // These begin long work, which must end before the database does.
   Result<std::unique_ptr<Load>> load(LoadTarget target, Fence& fence) {

@@ -44,8 +44,23 @@ Error read_only(std::string_view name) {
                       name)};
 }
 
+Status check_kind(const Dictionary& dictionary, bool wants_forest) {
+  if (dictionary.engine->is_forest() == wants_forest) return {};
+  if (wants_forest) {
+    return Error{Reason::kWrongEngine,
+                 fmt::format("\"{}\" is a {} dictionary, not a forest: make one under another name "
+                             "with `roost uf create NAME`",
+                             dictionary.name, name_of(dictionary.engine->options().engine))};
+  }
+  return Error{Reason::kWrongEngine,
+               fmt::format("\"{}\" is a forest, not a dictionary: use the `roost uf` commands on "
+                           "it, or choose another name",
+                           dictionary.name)};
+}
+
 Result<OrderedEngine*> require_ordered(const Dictionary& dictionary) {
   if (OrderedEngine* const engine = as_ordered(*dictionary.engine)) return engine;
+  ROOST_TRY(check_kind(dictionary, /*wants_forest=*/false));
   return Error{Reason::kWrongEngine,
                fmt::format("\"{0}\" is a {1} dictionary, which keeps no order: change that with "
                            "`roost convert {0} --engine treap`",

@@ -32,6 +32,9 @@ Status settle(const Context& context, const Dictionary& dictionary, LatchSet& he
 // Refuses a dictionary that is being converted or frozen. The caller holds one of its latches.
 Status check_not_copied(const Dictionary& dictionary);
 
+// Refuses to take a forest for a dictionary, or a dictionary for a forest.
+Status check_kind(const Dictionary& dictionary, bool wants_forest);
+
 Result<OrderedEngine*> require_ordered(const Dictionary& dictionary);
 
 // The answer to a write to a snapshot.

@@ -28,7 +28,8 @@ std::size_t dispatch(const Catalog& catalog, const Context& context,
     const std::span<const Operation> run = leading_run(operations.subspan(done));
     const auto pinned = pins->find(run[0].dictionary);
     const Result<DictionaryHandle> dictionary =
-        pinned != pins->end() ? pinned->second : catalog.find(run[0].dictionary, context.fence);
+        pinned != pins->end() ? pinned->second
+                              : catalog.find_dictionary(run[0].dictionary, context.fence);
     if (!dictionary.ok()) {
       for (const Operation& operation : run) {
         if (!allowance.spend(dictionary.error().message.size())) return done;

@@ -39,6 +39,8 @@ class Engine {
   const Options& options() const { return options_; }
   // A snapshot never changes, and refuses writes.
   bool is_snapshot() const { return options_.engine == EngineKind::kPerfect; }
+  // A forest has sets of elements in place of entries.
+  bool is_forest() const { return options_.engine == EngineKind::kForest; }
 
   // Differs between any two engines, across restarts too. A cursor means nothing to another.
   std::uint64_t instance() const { return instance_; }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "storage/forest/forest.h"
 #include "storage/perfect/perfect_engine.h"
 #include "storage/tables/chaining_table.h"
 #include "storage/tables/cuckoo_table.h"
@@ -92,12 +93,16 @@ Result<Options> resolve(const Choices& choices) {
   }
   const bool is_snapshot = engine == EngineKind::kPerfect;
   if (choices.index && !is_snapshot) return unsuitable(engine, "index", "the perfect engine");
+  if (choices.max_set_size && engine != EngineKind::kForest) {
+    return unsuitable(engine, "maximum set size", "forests");
+  }
   if (const HashEngineType* type = find_type(engine)) return resolve_hashing(*type, choices);
 
   if (choices.family) return unsuitable(engine, "hash family", "the hash engines");
   if (choices.max_load) return unsuitable(engine, "maximum load", "the hash engines");
   return Options{.engine = engine,
-                 .index = is_snapshot ? choices.index.value_or(IndexKind::kCompact) : IndexKind{}};
+                 .index = is_snapshot ? choices.index.value_or(IndexKind::kCompact) : IndexKind{},
+                 .max_set_size = choices.max_set_size.value_or(0)};
 }
 
 Result<Options> inherit(const Options& old, const Choices& choices) {
@@ -109,6 +114,7 @@ Result<Options> inherit(const Options& old, const Choices& choices) {
   if (merged.engine == old.engine) {
     merged.max_load = either(choices.max_load, kept.max_load);
     merged.index = either(choices.index, kept.index);
+    merged.max_set_size = either(choices.max_set_size, kept.max_set_size);
     return resolve(merged);
   }
   // A load factor means something else to another engine, but the family may still suit it.
@@ -120,6 +126,10 @@ std::shared_ptr<Engine> make_engine(Memory& memory, const Options& options, std:
   if (options.engine == EngineKind::kTreap)
     return std::make_shared<TreapEngine>(memory, options, seed);
   SplitMix random(seed);
+  if (options.engine == EngineKind::kForest) {
+    const Hasher hasher(HashFamily::kTabulation, std::ref(random));
+    return std::make_shared<Forest>(memory, options, hasher, random());
+  }
   const Hasher hasher(options.family, std::ref(random));
   return find_type(options.engine)->make(memory, options, hasher, random());
 }
@@ -138,11 +148,16 @@ Catalog::EngineMaker engine_maker(Memory& memory, Shelf& shelf,
 std::string_view name_of(EngineKind kind) {
   if (kind == EngineKind::kTreap) return "treap";
   if (kind == EngineKind::kPerfect) return "perfect";
+  if (kind == EngineKind::kForest) return "forest";
   const HashEngineType* const type = find_type(kind);
   return type == nullptr ? "" : type->traits.name;
 }
 
 std::string describe(const Options& options) {
+  if (options.max_set_size != 0) {
+    return fmt::format("a forest with a maximum set size of {}", options.max_set_size);
+  }
+  if (options.engine == EngineKind::kForest) return "a forest";
   if (find_type(options.engine) == nullptr) return std::string(name_of(options.engine));
   return fmt::format("{} with {} hashing and a maximum load of {}", name_of(options.engine),
                      family_name(options.family), options.max_load);

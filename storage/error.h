@@ -36,6 +36,9 @@ enum class Reason {
   kRangesOverlap,
   kVersionNotFound,
   kBusy,
+  kSetTooLarge,
+  kSetNameTaken,
+  kSetNotFound,
   kNotYet,  // No client sees this one.
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "storage/engines.h"
+#include "storage/forest/forest_load.h"
 #include "storage/perfect/snapshot_load.h"
 #include "storage/rules.h"
 #include "storage/staged_load.h"
@@ -15,6 +16,7 @@ Result<Options> options_to_load(const LoadTarget& target,
   Choices choices = target.choices;
   if (choices.index && !choices.engine) choices.engine = EngineKind::kPerfect;
   if (!existing.ok()) return resolve(choices);
+  ROOST_TRY(check_kind(**existing, choices.engine == EngineKind::kForest));
   const Engine& engine = *(*existing)->engine;
   Result<Options> options = inherit(engine.options(), choices);
   if (target.replace) return options;
@@ -22,7 +24,7 @@ Result<Options> options_to_load(const LoadTarget& target,
   if (options.ok() && *options == engine.options()) return options;
   return Error{Reason::kUnsuitableOptions,
                fmt::format("\"{}\" is {}, and a merge cannot change that: leave the options out, "
-                           "or replace the dictionary with --replace",
+                           "or replace it with --replace",
                            target.name, describe(engine.options()))};
 }
 
@@ -30,8 +32,13 @@ Result<Options> options_to_load(const LoadTarget& target,
 
 Result<std::unique_ptr<Load>> Load::begin(const Site& site, LoadTarget target, Fence& fence) {
   ROOST_TRY(check_name(target.name));
-  const Result<Options> options = options_to_load(target, site.catalog.find(target.name, fence));
+  const Result<DictionaryHandle> existing = site.catalog.find(target.name, fence);
+  const Result<Options> options = options_to_load(target, existing);
   ROOST_TRY(options);
+  if (options->engine == EngineKind::kForest) {
+    if (existing.ok() && !target.replace) return make_forest_merge(site, std::move(target));
+    return begin_forest_build(site, std::move(target), *options, fence);
+  }
   if (options->engine == EngineKind::kPerfect) {
     return make_snapshot_load(site, std::move(target), options->index);
   }

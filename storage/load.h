@@ -5,6 +5,7 @@
 #include <span>
 #include <stop_token>
 #include <string>
+#include <vector>
 
 #include "storage/duplicates.h"
 #include "storage/site.h"
@@ -25,11 +26,23 @@ struct LoadEntry {
   std::uint64_t line = 0;  // For messages. 0 means the entry's position.
 };
 
+struct RefusedPair {
+  std::string left;
+  std::string right;
+  std::uint64_t line = 0;
+};
+
 struct LoadReport {
+  static constexpr std::size_t kMostRefusedShown = 10;
+
   std::uint64_t loaded = 0;
   std::uint64_t duplicates = 0;
   bool created = false;
   Summary summary;
+  // Of the pairs that a forest was given: those that merged two sets, or would pass its limit.
+  std::uint64_t merges = 0;
+  std::uint64_t refused = 0;
+  std::vector<RefusedPair> first_refused{};
 };
 
 // Takes in entries out of sight, and then publishes them. Destroying a load that is not committed

@@ -17,6 +17,7 @@ enum class EngineKind : std::uint8_t {
   kChaining = 5,
   kTreap = 6,
   kPerfect = 7,
+  kForest = 8,
 };
 
 // How a dictionary is built. What its engine has no use for is zero.
@@ -25,6 +26,7 @@ struct Options {
   HashFamily family{};
   double max_load = 0;
   IndexKind index{};
+  std::uint64_t max_set_size = 0;  // Of a forest. 0 means no limit.
 
   bool operator==(const Options&) const = default;
 };
@@ -35,6 +37,7 @@ struct Choices {
   std::optional<HashFamily> family{};
   std::optional<double> max_load{};
   std::optional<IndexKind> index{};
+  std::optional<std::uint64_t> max_set_size{};
 };
 
 // The choices that give exactly these options.
@@ -43,7 +46,7 @@ inline Choices choices_for(const Options& options) {
     return value == T{} ? std::nullopt : std::optional(value);
   };
   return {options.engine, unless_zero(options.family), unless_zero(options.max_load),
-          unless_zero(options.index)};
+          unless_zero(options.index), unless_zero(options.max_set_size)};
 }
 
 }  // namespace roost::storage

@@ -59,8 +59,13 @@ struct SnapshotStats {
   std::uint64_t file_bytes = 0;
 };
 
+struct ForestStats {
+  std::uint64_t sets = 0;
+  std::uint64_t largest_set = 0;
+};
+
 // What is particular to one kind of engine.
-using Details = std::variant<std::monostate, HashStats, TreapStats, SnapshotStats>;
+using Details = std::variant<std::monostate, HashStats, TreapStats, SnapshotStats, ForestStats>;
 
 struct Stats {
   Summary summary;

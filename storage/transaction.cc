@@ -25,7 +25,7 @@ Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& co
     for (const auto& [name, key] : claims) {
       auto member = members.find(name);
       if (member == members.end()) {
-        const Result<DictionaryHandle> dictionary = catalog.find(name, context.fence);
+        const Result<DictionaryHandle> dictionary = catalog.find_dictionary(name, context.fence);
         ROOST_TRY(dictionary);
         member = members.emplace(name, Member{*dictionary}).first;
       }

@@ -129,5 +129,6 @@ std::vector<Route> dictionary_routes();
 std::vector<Route> health_routes();
 std::vector<Route> ordered_routes();
 std::vector<Route> snapshot_routes();
+std::vector<Route> union_find_routes();
 
 }  // namespace roost::server

@@ -138,11 +138,21 @@ class Load final : public Conversation {
     const Result<storage::LoadReport> report =
         load_->commit(call.fence, call.host.stopping.get_token());
     ROOST_TRY(report);
-    spdlog::info("loaded {} keys into {}", report->loaded, report->summary.name);
+    const bool is_forest = report->summary.options.engine == storage::EngineKind::kForest;
+    spdlog::info("loaded {} {} into {}", report->loaded, is_forest ? "pairs" : "keys",
+                 report->summary.name);
     v1::LoadResponse response;
     response.set_loaded(report->loaded);
     response.set_duplicates(report->duplicates);
     response.set_created(report->created);
+    response.set_merges(report->merges);
+    response.set_refused(report->refused);
+    for (const auto& [left, right, line] : report->first_refused) {
+      v1::LoadEntry& pair = *response.add_first_refused();
+      pair.set_key(left);
+      pair.set_value(right);
+      pair.set_line(line);
+    }
     describe(report->summary, *response.mutable_summary());
     call.reply(response);
     return {};

@@ -57,6 +57,12 @@ WireReason to_wire(storage::Reason reason) {
       return {v1::ERROR_REASON_VERSION_NOT_FOUND, GRPC_STATUS_NOT_FOUND};
     case Reason::kBusy:
       return {v1::ERROR_REASON_BUSY, GRPC_STATUS_ABORTED};
+    case Reason::kSetTooLarge:
+      return {v1::ERROR_REASON_SET_TOO_LARGE, GRPC_STATUS_FAILED_PRECONDITION};
+    case Reason::kSetNameTaken:
+      return {v1::ERROR_REASON_SET_NAME_TAKEN, GRPC_STATUS_ALREADY_EXISTS};
+    case Reason::kSetNotFound:
+      return {v1::ERROR_REASON_SET_NOT_FOUND, GRPC_STATUS_NOT_FOUND};
     case Reason::kNotYet:
       break;
   }

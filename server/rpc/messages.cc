@@ -54,6 +54,7 @@ Result<storage::Choices> choices_of(const v1::DictionaryOptions& options) {
     choices.family = static_cast<storage::HashFamily>(options.hash_family());
   }
   if (options.has_max_load()) choices.max_load = options.max_load();
+  if (options.max_set_size() != 0) choices.max_set_size = options.max_set_size();
   return choices;
 }
 
@@ -84,6 +85,7 @@ void describe(const storage::Summary& summary, v1::Summary& message) {
   options.set_hash_family(static_cast<v1::HashFamily>(summary.options.family));
   if (summary.options.max_load != 0) options.set_max_load(summary.options.max_load);
   options.set_index(static_cast<v1::SnapshotIndex>(summary.options.index));
+  options.set_max_set_size(summary.options.max_set_size);
   if (summary.progress) {
     v1::Progress& progress = *message.mutable_progress();
     progress.set_activity(static_cast<v1::Activity>(summary.progress->activity));
@@ -100,6 +102,9 @@ void describe(const storage::Stats& stats, v1::StatsResponse& message) {
     describe(*treap, *message.mutable_treap());
   } else if (const auto* snapshot = std::get_if<storage::SnapshotStats>(&stats.details)) {
     describe(*snapshot, *message.mutable_snapshot());
+  } else if (const auto* forest = std::get_if<storage::ForestStats>(&stats.details)) {
+    message.mutable_forest()->set_sets(forest->sets);
+    message.mutable_forest()->set_largest_set(forest->largest_set);
   }
 }
 

@@ -81,7 +81,7 @@ RpcServer::RpcServer(storage::Database& database, Address address, unsigned thre
   builder.AddListeningPort(address_.to_string(), grpc::InsecureServerCredentials(), &port);
   configure_transport(builder);
   for (const auto routes : {admin_routes, catalog_routes, dictionary_routes, health_routes,
-                            ordered_routes, snapshot_routes}) {
+                            ordered_routes, snapshot_routes, union_find_routes}) {
     builder.RegisterService(&state_->tables.emplace_back(routes()));
   }
   const Background background = [pool = &state_->background](std::function<void()> job) {

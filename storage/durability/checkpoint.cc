@@ -1,8 +1,27 @@
 #include "storage/durability/checkpoint.h"
 
+#include "storage/forest/forest_view.h"
 #include "storage/perfect/perfect_engine.h"
 
 namespace roost::storage {
+namespace {
+
+Status write_forest(ForestView& view, ImageWriter& image, Draft& draft,
+                    const std::stop_token& stop) {
+  const ForestView::Sink write = [&](const Effect& effect) {
+    image.add({&effect, 1});
+    return image.has_bytes() ? draft.append(image.take_bytes()) : Status();
+  };
+  for (bool more = true; more;) {
+    if (stop.stop_requested()) return shutting_down();
+    const Result<bool> walked = view.advance(write);
+    ROOST_TRY(walked);
+    more = *walked;
+  }
+  return {};
+}
+
+}  // namespace
 
 Status write_dictionaries(const Catalog& catalog, const Catalog::Capture& capture,
                           ImageWriter& image, Draft& draft, const std::stop_token& stop) {
@@ -16,6 +35,8 @@ Status write_dictionaries(const Catalog& catalog, const Catalog::Capture& captur
     }
   }
   image.cut();
+  // Forests come first, since an open view puts off the freeing of their nodes.
+  for (const auto& view : capture.forests) ROOST_TRY(write_forest(*view, image, draft, stop));
   const Itinerary::Visitor store = [&](DictionaryId id, const Entry& entry) {
     add({Effect::kStore, id, entry});
   };

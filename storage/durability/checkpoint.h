@@ -12,7 +12,8 @@ namespace roost::storage {
 //
 // Writers go on meanwhile, so each segment is seen at a different moment. Replaying the log from
 // the capture on repairs that, since storing and erasing give the same result whatever was there.
-// Of a snapshot it writes only the list of versions.
+// Of a snapshot it writes only the list of versions. A forest is written exactly as it was
+// captured.
 Status write_dictionaries(const Catalog& catalog, const Catalog::Capture& capture,
                           ImageWriter& image, Draft& draft, const std::stop_token& stop);
 

@@ -6,6 +6,7 @@
 
 #include "storage/batch.h"
 #include "storage/engines.h"
+#include "storage/forest/forest_replay.h"
 #include "storage/perfect/versions.h"
 #include "storage/relink.h"
 
@@ -22,13 +23,20 @@ class Replayer {
   Status apply(std::span<const Effect> effects) {
     while (!effects.empty()) {
       const Effect& first = effects.front();
-      const auto differs = [&](const Effect& effect) {
-        return !effect.is_on_one_key() || effect.dictionary != first.dictionary;
+      const auto goes_with_first = [&](const Effect& effect) {
+        return effect.dictionary == first.dictionary &&
+               ((first.is_on_one_key() && effect.is_on_one_key()) ||
+                (first.is_on_forest() && effect.is_on_forest()));
       };
-      const auto end =
-          first.is_on_one_key() ? std::ranges::find_if(effects, differs) : effects.begin() + 1;
-      ROOST_TRY(first.is_on_one_key() ? change_entries({effects.begin(), end}) : apply_one(first));
-      effects = {end, effects.end()};
+      const std::span run(effects.begin(),
+                          std::find_if_not(effects.begin() + 1, effects.end(), goes_with_first));
+      if (first.is_on_forest()) {
+        ROOST_TRY(change_forest(run));
+      } else {
+        forests_.forget_labels();
+        ROOST_TRY(first.is_on_one_key() ? change_entries(run) : apply_one(first));
+      }
+      effects = effects.subspan(run.size());
     }
     return {};
   }
@@ -76,6 +84,7 @@ class Replayer {
     const Result<DictionaryHandle> dictionary = require(id);
     ROOST_TRY(dictionary);
     if ((*dictionary)->engine->is_snapshot()) return nonsense(id, "a snapshot is written to");
+    if ((*dictionary)->engine->is_forest()) return nonsense(id, "a forest is given keys");
     operations_.clear();
     for (const Effect& effect : effects) {
       const auto& [key, value, expiry] = effect.entry;
@@ -85,6 +94,16 @@ class Replayer {
       operations_.push_back({action, {}, key, value, {}, Expiry::at(expiry)});
     }
     return write_all(context_, **dictionary, operations_);
+  }
+
+  Status change_forest(std::span<const Effect> effects) {
+    const DictionaryId id = effects[0].dictionary;
+    const Result<DictionaryHandle> forest = require(id, EngineKind::kForest);
+    ROOST_TRY(forest);
+    if (!(*forest)->engine->is_forest()) return nonsense(id, "it has elements, and is no forest");
+    const Status applied = forests_.apply(context_, **forest, effects);
+    const bool is_nonsense = !applied.ok() && applied.error().reason == Reason::kDamagedFile;
+    return is_nonsense ? nonsense(id, applied.error().message) : applied;
   }
 
   Status apply_one(const Effect& effect) {
@@ -182,6 +201,7 @@ class Replayer {
   Fence fence_;
   const Context context_{log_, no_limit_, kDawn, fence_};
   std::vector<Operation> operations_;
+  ForestReplay forests_;
 };
 
 }  // namespace
@@ -189,16 +209,22 @@ class Replayer {
 Replayed take_stock(const Catalog& catalog) {
   Replayed totals;
   for (const DictionaryHandle& dictionary : catalog.capture().dictionaries) {
-    ++totals.dictionaries;
-    totals.keys += dictionary->engine->count(kDawn);
+    const bool is_forest = dictionary->engine->is_forest();
+    ++(is_forest ? totals.forests : totals.dictionaries);
+    (is_forest ? totals.elements : totals.keys) += dictionary->engine->count(kDawn);
   }
   return totals;
 }
 
 std::string describe(const Replayed& replayed) {
-  return fmt::format("{} {} with {} {}", replayed.dictionaries,
-                     replayed.dictionaries == 1 ? "dictionary" : "dictionaries", replayed.keys,
-                     replayed.keys == 1 ? "key" : "keys");
+  const auto counted = [](std::uint64_t count, std::string_view one, std::string_view many) {
+    return fmt::format("{} {}", count, count == 1 ? one : many);
+  };
+  std::string text = counted(replayed.dictionaries, "dictionary", "dictionaries") + " with " +
+                     counted(replayed.keys, "key", "keys");
+  if (replayed.forests == 0) return text;
+  return text + " and " + counted(replayed.forests, "forest", "forests") + " with " +
+         counted(replayed.elements, "element", "elements");
 }
 
 Result<Replayed> replay(History& history, Catalog& catalog, const Observer& observer,

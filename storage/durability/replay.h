@@ -9,11 +9,13 @@ namespace roost::storage {
 struct Replayed {
   std::size_t dictionaries = 0;
   std::uint64_t keys = 0;
+  std::size_t forests = 0;
+  std::uint64_t elements = 0;
 };
 
 // Of a catalog that nobody else is using.
 Replayed take_stock(const Catalog& catalog);
-// Such as "1 dictionary with 20 keys".
+// Such as "1 dictionary with 20 keys". Forests are mentioned if there are any.
 std::string describe(const Replayed& replayed);
 
 // Builds the state of `history` in an empty catalog, through the code that live changes take. It

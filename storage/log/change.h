@@ -31,6 +31,14 @@ struct Effect {
     kSplit,     // Its keys after `entry.key` are in `other`, which was empty.
     kJoin,      // It has the keys of `other` too, which is gone.
     kVersions,  // The snapshot has the versions that `entry.value` lists, and no others.
+
+    kAdd,       // The forest has the element `entry.key`. If that is new, it is the youngest.
+    kUnite,     // So it has `entry.key` and then `entry.value`, and one set holds both.
+    kNameSet,   // The set of `entry.key` has the name `entry.value`, or none if that is empty.
+    kDetach,    // `entry.key` is a set of its own.
+    kForget,    // `entry.key` is no element.
+    kMembers,   // In an image: `entry.value` lists elements, each with its age and its set's label.
+    kSetNames,  // In an image: `entry.value` lists names, each with its set's label.
   };
 
   Kind kind;
@@ -40,6 +48,7 @@ struct Effect {
   DictionaryId other{};
 
   bool is_on_one_key() const { return kind <= kExpire; }
+  bool is_on_forest() const { return kind >= kAdd; }
 };
 
 inline Effect creation(DictionaryId id, const Options& options) {
@@ -51,7 +60,7 @@ inline Effect versioning(DictionaryId id, std::string_view versions) {
   return {Effect::kVersions, id, {{}, versions}};
 }
 
-// Effects that happen together or not at all: all on entries, or all on the catalog.
+// Effects that happen together or not at all: all on entries or elements, or all on the catalog.
 using Change = std::span<const Effect>;
 
 }  // namespace roost::storage

@@ -29,7 +29,18 @@ enum class Code : std::uint8_t {
   kJoin = 10,
   kVersions = 11,
   kFilePiece = 12,
+  // In the order of their kinds.
+  kAdd = 13,
+  kUnite = 14,
+  kNameSet = 15,
+  kDetach = 16,
+  kForget = 17,
+  kMembers = 18,
+  kSetNames = 19,
 };
+
+constexpr int kForestCodeOverKind = static_cast<int>(Code::kAdd) - Effect::kAdd;
+static_assert(Effect::kSetNames + kForestCodeOverKind == static_cast<int>(Code::kSetNames));
 
 std::uint64_t checksum_of(const FileHeader& header) {
   return XXH3_64bits(&header, offsetof(FileHeader, checksum));
@@ -76,6 +87,7 @@ void put_effect(Numbers& numbers, const Effect& effect) {
     case Effect::kCreate:
       numbers.put(Code::kCreate, effect.dictionary, options.engine, options.family,
                   std::bit_cast<std::uint64_t>(options.max_load));
+      if (options.engine == EngineKind::kForest) numbers.put(options.max_set_size);
       break;
     case Effect::kName:
       numbers.put(Code::kName, effect.dictionary, key.size());
@@ -97,6 +109,15 @@ void put_effect(Numbers& numbers, const Effect& effect) {
       break;
     case Effect::kFilePiece:
       numbers.put(Code::kFilePiece, effect.dictionary, value.size());
+      break;
+    case Effect::kAdd:
+    case Effect::kUnite:
+    case Effect::kNameSet:
+    case Effect::kDetach:
+    case Effect::kForget:
+    case Effect::kMembers:
+    case Effect::kSetNames:
+      numbers.put(effect.kind + kForestCodeOverKind, effect.dictionary, key.size(), value.size());
       break;
   }
 }
@@ -123,14 +144,20 @@ class Decoder {
         effect.entry.expiry = expiry();
         [[fallthrough]];
       case Code::kStore:
-      case Code::kEraseRange: {
+      case Code::kEraseRange:
         effect.kind = code == Code::kEraseRange ? Effect::kEraseRange : Effect::kStore;
-        const std::uint64_t key_size = number(kMaxKeyBytes);
-        const std::uint64_t value_size = number(kMaxValueBytes);
-        effect.entry.key = text(key_size);
-        effect.entry.value = text(value_size);
+        key_and_value(effect.entry);
         return;
-      }
+      case Code::kAdd:
+      case Code::kUnite:
+      case Code::kNameSet:
+      case Code::kDetach:
+      case Code::kForget:
+      case Code::kMembers:
+      case Code::kSetNames:
+        effect.kind = static_cast<Effect::Kind>(static_cast<int>(code) - kForestCodeOverKind);
+        key_and_value(effect.entry);
+        return;
       case Code::kErase:
       case Code::kName:
         effect.kind = code == Code::kErase ? Effect::kErase : Effect::kName;
@@ -145,6 +172,7 @@ class Decoder {
         effect.kind = Effect::kCreate;
         effect.options = {number<EngineKind>(0xff), number<HashFamily>(0xff),
                           std::bit_cast<double>(number())};
+        if (effect.options.engine == EngineKind::kForest) effect.options.max_set_size = number();
         return;
       case Code::kDrop:
         effect.kind = Effect::kDrop;
@@ -169,6 +197,13 @@ class Decoder {
 
  private:
   DictionaryId id() { return number<DictionaryId>(~std::uint64_t{0} >> 1); }
+
+  void key_and_value(Entry& entry) {
+    const std::uint64_t key_size = number(kMaxKeyBytes);
+    const std::uint64_t value_size = number(kMaxValueBytes);
+    entry.key = text(key_size);
+    entry.value = text(value_size);
+  }
 
   Time expiry() {
     const auto milliseconds = number<std::int64_t>(kMaxMilliseconds);

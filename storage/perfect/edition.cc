@@ -12,6 +12,7 @@ namespace roost::storage {
 namespace {
 
 Status check_holder(const EditionTarget& target, const Dictionary& holder) {
+  ROOST_TRY(check_kind(holder, /*wants_forest=*/false));
   if (holder.engine->is_snapshot()) return target.adds_version ? Status() : read_only(target.name);
   if (target.replaces_writable) return {};
   return Error{Reason::kNameTaken,

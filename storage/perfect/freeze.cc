@@ -8,7 +8,7 @@ namespace roost::storage {
 
 Result<std::unique_ptr<Freeze>> Freeze::begin(const Site& site, const FreezeOrder& order,
                                               Fence& fence) try {
-  const Result<DictionaryHandle> source = site.catalog.find(order.source, fence);
+  const Result<DictionaryHandle> source = site.catalog.find_dictionary(order.source, fence);
   ROOST_TRY(source);
   if (order.name == order.source && !(*source)->engine->is_snapshot()) {
     return Error{Reason::kNameTaken,

@@ -14,6 +14,7 @@ Result<const PerfectEngine*> require_snapshot(const Result<DictionaryHandle>& fo
   ROOST_TRY(found);
   const Dictionary& dictionary = **found;
   if (const PerfectEngine* snapshot = as_snapshot(*dictionary.engine)) return snapshot;
+  ROOST_TRY(check_kind(dictionary, /*wants_forest=*/false));
   return Error{Reason::kWrongEngine,
                fmt::format("\"{0}\" is a {1} dictionary, which has no versions: make a snapshot of "
                            "it with `roost freeze {0} NAME`",

@@ -50,6 +50,15 @@ class Segment {
     return table_.find(local_hash(key), has_key, probes);
   }
 
+  // A record that is present, for a caller that knows its hash but not its key.
+  Record recall(Hash hash, auto is_wanted) const {
+    NoProbes probes;
+    if (salt_ == 0) return table_.find(hash, is_wanted, probes)->record();
+    Record wanted(nullptr);
+    table_.for_each([&](Record record) { wanted = is_wanted(record) ? record : wanted; });
+    return wanted;
+  }
+
   // Adds an absent key. False if the segment must be rebuilt first.
   [[nodiscard]] bool insert(Hash hash, const Entry& entry) {
     return count_ < most_records_ && link(hash, arena_.add(entry), entry);
