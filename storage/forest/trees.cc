@@ -20,7 +20,7 @@ NodeId Trees::add(Hash hash, Birth birth) noexcept {
     identities_.push_back({});
   }
   if (birth < next_birth_) ids_are_ages_ = false;
-  next_birth_ = std::max(next_birth_, birth + 1);
+  next_birth_ = std::max(next_birth_, std::min(birth + 1, kLatestBirth));
 
   constexpr std::uint64_t kUses = (std::uint64_t{1} << kBirthShift) - 1 - kVacant;
   identities_[id] = {hash, (birth << kBirthShift) | ((identities_[id].mark + 2) & kUses)};

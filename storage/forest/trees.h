@@ -28,8 +28,8 @@ using Birth = std::uint64_t;
 class Trees {
  public:
   static constexpr std::size_t kMostNodes = (std::size_t{1} << 31) - 1;
-  // Of those that are given to add(). As many again may follow.
-  static constexpr Birth kLatestBirth = Birth{1} << 51;
+  // Ten million additions a second take 14 years to get here. Later ones would share this age.
+  static constexpr Birth kLatestBirth = (Birth{1} << 52) - 1;
   static constexpr std::size_t kMostFetched = 64;
 
   explicit Trees(Account& account) : nodes_(account), identities_(account) {}

@@ -42,13 +42,16 @@ with tempfile.TemporaryDirectory() as _directory:
     error, _ = _load("roost.v1.error")
     ordered, _ordered = _load("roost.v1.ordered")
     snapshot, _snapshot = _load("roost.v1.snapshot")
+    union_find, _union_find = _load("roost.v1.union_find")
     health, _health = _load("health")
     reflection, _reflection = _load("reflection")
 
-WRITABLE_ENGINES = [name for name in catalog.Engine.keys()[1:] if name != "ENGINE_PERFECT"]
+WRITABLE_ENGINES = [name for name in catalog.Engine.keys()[1:]
+                    if name not in ("ENGINE_PERFECT", "ENGINE_FOREST")]
 INDEXES = catalog.SnapshotIndex.keys()[1:]
 TREAP = {"engine": "ENGINE_TREAP"}
 PERFECT = {"engine": "ENGINE_PERFECT"}
+FOREST = {"engine": "ENGINE_FOREST"}
 
 
 class Client:
@@ -63,6 +66,7 @@ class Client:
         self.dictionary = _dictionary.DictionaryServiceStub(self.channel)
         self.ordered = _ordered.OrderedServiceStub(self.channel)
         self.snapshot = _snapshot.SnapshotServiceStub(self.channel)
+        self.union_find = _union_find.UnionFindServiceStub(self.channel)
         self.health = _health.HealthStub(self.channel)
         self.reflection = _reflection.ServerReflectionStub(self.channel)
 

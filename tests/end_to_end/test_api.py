@@ -7,10 +7,10 @@ from google.protobuf import descriptor_pb2
 
 from programs import PATIENCE, ROOT
 from stock_client import (WRITABLE_ENGINES, admin, catalog, dictionary, error, health, operation,
-                          ordered, reflection, refusal, snapshot)
+                          ordered, reflection, refusal, snapshot, union_find)
 
 MIB = 1 << 20
-SERVICES = [service for module in (admin, catalog, dictionary, ordered, snapshot)
+SERVICES = [service for module in (admin, catalog, dictionary, ordered, snapshot, union_find)
             for service in module.DESCRIPTOR.services_by_name.values()]
 
 

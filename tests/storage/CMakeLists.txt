@@ -15,12 +15,15 @@ roost_add_test(storage_treap_test
   SOURCES treap/ordered_model_test.cc treap/ordered_test.cc treap/tree_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_copy_test
   SOURCES copy_test.cc perfect/snapshot_test.cc durability/itinerary_test.cc LIBRARIES durability_workload)
+roost_add_test(storage_forest_test
+  SOURCES forest/forest_model_test.cc forest/forest_test.cc forest/trees_test.cc LIBRARIES durability_workload)
 roost_add_test(storage_theory_test SOURCES tables/theory_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_durability_test
   SOURCES durability/crash_test.cc durability/damage_test.cc durability/resources_test.cc
   LIBRARIES durability_workload)
 roost_add_test(storage_concurrency_test
-  SOURCES concurrency_test.cc copy_concurrency_test.cc durability/concurrency_test.cc treap/concurrency_test.cc
+  SOURCES concurrency_test.cc copy_concurrency_test.cc durability/concurrency_test.cc forest/concurrency_test.cc
+          treap/concurrency_test.cc
   LIBRARIES durability_workload)
 # It replaces operator new, so it is a program of its own.
 roost_add_test(storage_allocation_test SOURCES allocation_test.cc LIBRARIES storage_harness)

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "tests/storage/forest/forest_driver.h"
 #include "tests/storage/harness.h"
 
 namespace {
@@ -144,6 +145,53 @@ TEST_P(TreapAllocation, AFailedSplitJoinOrRangeDeletionChangesNothing) {
                       expect_counts({100})),
             0);
   expect_counts({49})();
+}
+
+class ForestAllocation : public DatabaseTest {
+ protected:
+  // Repeats `operation` until it gets through. Returns how often it was refused.
+  int fail_each(const ForestOperation& operation) {
+    const Partition before = forest.partition();
+    for (int n = 0;; ++n) {
+      std::span waiting(&operation, 1);
+      ForestAnswers answers;
+      answers.all.reserve(1);
+      Allowance unlimited;
+      allocations_left = n;
+      const bool ran = forest.forests().run("f", waiting, answers, unlimited).ok();
+      allocations_left = -1;
+      if (ran && !answers.all.at(0).refusal) return n;
+      EXPECT_EQ(answers.all.at(0).refusal, Reason::kOutOfMemory);
+      EXPECT_TRUE(forest.partition() == before);
+      EXPECT_EQ(forest.summary().count, before.size());
+    }
+  }
+
+  ForestDriver forest{database, "f"};
+};
+
+TEST_F(ForestAllocation, AFailedOperationChangesNothingAndLeaksNothing) {
+  using Op = ForestOperation;
+  constexpr std::size_t kPairs = 100;
+  forest.create();
+  int failures = 0;
+  for (std::size_t i = 0; i < kPairs; ++i) {
+    const std::string left = key_of(2 * i);
+    const std::string right = key_of((2 * i) + 1) + std::string(i % 9 == 0 ? 5000 : 0, 'r');
+    failures += fail_each({Op::kUnite, {left}, {right}, left});
+    failures += fail_each({Op::kUnite, {left, SetReference::kName}, {key_of(0)}});
+    failures += fail_each({Op::kName, {left}, {}, right});
+  }
+  for (std::size_t i = 0; i < (2 * kPairs) - 2; ++i) {
+    const std::string oldest = forest.find(key_of((2 * kPairs) - 2)).representative;
+    failures += fail_each({i % 2 == 0 ? Op::kDetach : Op::kErase, {oldest}});
+  }
+  EXPECT_GT(failures, 500);
+  EXPECT_EQ(forest.sets().front().size, 2);
+  EXPECT_EQ(forest.stats().sets, kPairs);
+  must(database.drop("f", fence));
+  database.tidy();
+  EXPECT_EQ(database.memory().used(), 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(, TreapAllocation, testing::Values(Options{EngineKind::kTreap}));

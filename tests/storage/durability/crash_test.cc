@@ -84,6 +84,18 @@ TEST_P(Crash, SplitsJoinsVersionsAndConversionsAreWholeOrAbsentWhateverFails) {
   }
 }
 
+TEST_P(Crash, UnionsNamesAndDeparturesAreWholeOrAbsentWhateverFails) {
+  for (const Fault fault : {Fault::kHalt, Fault::kError, Fault::kDiskFull}) {
+    const std::size_t bulk_bytes = fault == Fault::kHalt ? kUsualFrameBytes : 100;
+    EXPECT_EQ(fail_every_call({.durability = GetParam(),
+                               .fault = fault,
+                               .bulk_bytes = bulk_bytes,
+                               .cuts = 1,
+                               .story = Story::kForests}),
+              "");
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(, Crash, testing::Values(Durability::kSync, Durability::kAsync));
 
 TEST(Checkpoint, ThatSawHalfATransactionIsMadeWholeByTheLog) {

@@ -2,6 +2,7 @@
 
 #include "storage/durability/offline.h"
 #include "storage/engines.h"
+#include "tests/storage/forest/forest_driver.h"
 #include "tests/storage/jobs.h"
 
 namespace roost::storage {
@@ -12,6 +13,13 @@ State state_of(Database& database) {
   const auto listed = patiently([&] { return database.list("", kMaxDictionaries, fence); });
   for (const Summary& summary : *listed) {
     state.insert({summary.name + " is", "", describe(summary.options)});
+    if (summary.options.engine == EngineKind::kForest) {
+      for (const auto& [element, set] : partition_of(database.forests(fence), summary.name)) {
+        state.insert({summary.name, element,
+                      fmt::format("{} of {}, named {}", set.representative, set.size, set.name)});
+      }
+      continue;
+    }
     const auto add = [&](const Entry& entry) {
       state.insert({summary.name, std::string(entry.key), std::string(entry.value), entry.expiry});
     };
@@ -72,13 +80,17 @@ SimulatedFolder::Files back_up_and_restore(Database& database) {
 }
 
 void Workload::run(bool stop_cleanly) {
-  // A transfer cuts in each time that a checkpoint writes, and so in the middle of its walk.
+  // A change cuts in each time that a checkpoint writes, and so in the middle of its walk.
   folder->before_write = [this](const std::string& name) {
-    if (name.starts_with("checkpoint") && database_ != nullptr) transfer();
+    if (name.starts_with("checkpoint") && database_ != nullptr) cut_in();
   };
   const Opened opened(folder, clock, durability_);
   database_ = opened.database.get();
-  if (database_ != nullptr) story_ == Story::kHashes ? tell_of_hashes() : tell_of_engines();
+  if (database_ != nullptr) {
+    if (story_ == Story::kHashes) tell_of_hashes();
+    if (story_ == Story::kEngines) tell_of_engines();
+    if (story_ == Story::kForests) tell_of_forests();
+  }
   database_ = nullptr;
   struck = folder->has_struck();
   if (!stop_cleanly) folder->plan(SimulatedFolder::Fault::kHalt, 0);
@@ -168,6 +180,47 @@ void Workload::tell_of_engines() {
   acknowledge();
 }
 
+void Workload::tell_of_forests() {
+  using Op = ForestOperation;
+  const auto step = [&](const auto& /*result*/) { acknowledge(); };
+  // A bulky forest comes first, so that a checkpoint pauses before it has walked the other.
+  step(run_load(*database_, {"bulk", {EngineKind::kForest}}, {{bulk_, "x"}}, fence_));
+  step(database_->forests(fence_).create("f", /*max_set_size=*/5, false));
+  write_forest({Op::kAdd, {"oldest"}});
+  write_forest({Op::kUnite, {"a"}, {""}, "first name"});
+  write_forest({Op::kUnite, {"b"}, {"c"}, "second name"});
+  write_forest({Op::kUnite, {"oldest"}, {"c"}});
+  acknowledge();
+
+  std::unique_ptr<Load> across = stage({"g", {EngineKind::kForest}}, "hub");
+  checkpoint();
+  commit(std::move(across));
+  write_forest({Op::kUnite, {"first name", SetReference::kName}, {"b"}, "both"});
+  write_forest({Op::kUnite, {"a"}, {"one too many"}});
+  write_forest({Op::kErase, {"oldest"}});
+  acknowledge();
+  step(run_load(*database_, {"f", {EngineKind::kForest}}, {{"merged", "in"}}, fence_));
+  const std::unique_ptr<Load> unfinished = stage({"unfinished", {EngineKind::kForest}}, "unseen");
+  checkpoint();
+
+  write_forest({Op::kName, {"c"}});
+  write_forest({Op::kDetach, {"a"}});
+  step(database_->drop("g", fence_));
+  step(database_->rename("f", "g", fence_));
+}
+
+void Workload::cut_in() {
+  if (story_ != Story::kForests) {
+    transfer();
+    return;
+  }
+  // Replaying these on an image that already showed them would give other sets.
+  const std::string newcomer = std::to_string(states.size());
+  write_forest({ForestOperation::kDetach, {"c"}});
+  write_forest({ForestOperation::kUnite, {"c"}, {newcomer}, newcomer});
+  write_forest({ForestOperation::kUnite, {"c"}, {"b"}});
+}
+
 void Workload::record() { states.push_back(state_of(*database_)); }
 
 void Workload::acknowledge() {
@@ -178,6 +231,14 @@ void Workload::acknowledge() {
 void Workload::write(const Operation& operation) {
   Answers answers;
   database_->execute({&operation, 1}, answers, Allowance(), fence_);
+  record();
+}
+
+void Workload::write_forest(const ForestOperation& operation) {
+  std::span waiting(&operation, 1);
+  ForestAnswers answers;
+  Allowance unlimited;
+  std::ignore = database_->forests(fence_).run("f", waiting, answers, unlimited);
   record();
 }
 

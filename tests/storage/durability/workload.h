@@ -48,6 +48,7 @@ SimulatedFolder::Files back_up_and_restore(Database& database);
 enum class Story {
   kHashes,   // Writes, expiry, transactions, loads and names.
   kEngines,  // Splits and joins, snapshots and conversions.
+  kForests,  // Unions, names, detaches, erases and loads of pairs.
 };
 
 class Workload {
@@ -72,9 +73,12 @@ class Workload {
  private:
   void tell_of_hashes();
   void tell_of_engines();
+  void tell_of_forests();
+  void cut_in();
   void record();
   void acknowledge();
   void write(const Operation& operation);
+  void write_forest(const ForestOperation& operation);
   void transfer();
   void checkpoint();
   std::unique_ptr<Load> stage(const LoadTarget& target, std::string_view value);
