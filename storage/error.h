@@ -36,6 +36,9 @@ enum class Reason {
   kRangesOverlap,
   kVersionNotFound,
   kBusy,
+  kSetTooLarge,
+  kSetNameTaken,
+  kSetNotFound,
   kUnauthenticated,
   kPermissionDenied,
   kNotYet,  // No client sees this one.

@@ -33,7 +33,7 @@ Status Call::read(google::protobuf::MessageLite& message) {
 
 std::vector<std::vector<Route>> all_routes() {
   return {admin_routes(),   catalog_routes(),    dictionary_routes(), health_routes(),
-          ordered_routes(), reflection_routes(), snapshot_routes()};
+          ordered_routes(), reflection_routes(), snapshot_routes(),   union_find_routes()};
 }
 
 }  // namespace roost::server

@@ -41,6 +41,9 @@ enum class Reason {
   kRangesOverlap = 23,
   kVersionNotFound = 24,
   kBusy = 25,
+  kSetTooLarge = 26,
+  kSetNameTaken = 27,
+  kSetNotFound = 28,
   kUnauthenticated = 29,
   kPermissionDenied = 30,
 };
