@@ -20,13 +20,19 @@ add_library(roost_server STATIC
   access/grant.cc
   access/token_file.cc
   address.cc
+  cgroup.cc
+  config_file.cc
   daemon.cc
   data.cc
+  environment.cc
+  exposure.cc
   lifecycle.cc
+  logging.cc
   net/connections.cc
   net/listener.cc
   net/port.cc
   options.cc
+  resources.cc
   rpc/admin_service.cc
   rpc/batch_codec.cc
   rpc/call.cc
@@ -46,10 +52,13 @@ add_library(roost_server STATIC
   rpc/snapshot_service.cc
   rpc/stream_call.cc
   rpc/union_find_service.cc
-  rpc/wire_call.cc)
+  rpc/wire_call.cc
+  settings.cc
+  systemd.cc)
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers
-  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11)
+  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11
+          tomlplusplus::tomlplusplus PkgConfig::systemd)
 
 add_executable(roostd main.cc)
 target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_server)

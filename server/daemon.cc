@@ -2,23 +2,20 @@
 
 #include <spdlog/spdlog.h>
 
-#include <stdexcept>
-
 #include "server/data.h"
+#include "server/exposure.h"
 #include "server/lifecycle.h"
 #include "server/net/listener.h"
+#include "server/resources.h"
 #include "server/rpc/rpc_server.h"
 
 namespace roost::server {
 
 void serve(const Options& options) {
-  hold_signals();
+  Startup startup;
+  for (const std::string& warning : check_exposure(options)) spdlog::warn("{}", warning);
+  if (const auto warning = memory_warning(options.storage.max_memory)) spdlog::warn("{}", *warning);
   const Address address = Address::parse(options.listen);
-  if (!address.is_local() && !options.allow_anonymous && options.tokens.empty()) {
-    throw std::runtime_error("anyone who can reach " + address.to_string() +
-                             " could read and write all data. Listen on 127.0.0.1, or accept that "
-                             "with --allow-anonymous");
-  }
 
   Listener::check_available(address);
   Gate gate(options.tokens);
@@ -29,16 +26,18 @@ void serve(const Options& options) {
   std::unique_ptr<storage::Database> database;
 
   database = open_database(options);
+  startup.finish();
 
   const RpcServer server(*database, gate, certificates, connections, address, options.threads);
 
   spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
                options.threads == 1 ? "thread" : "threads", server.address().to_string());
 
-  run_until_stopped({
+  const std::vector<Reloadable> reloadables{
       {"tokens", [&] { gate.reload(); }},
       {"certificates", [&] { certificates.reload(); }},
-  });
+  };
+  run_until_stopped(server.address().to_string(), reloadables);
 }
 
 }  // namespace roost::server

@@ -1,21 +1,16 @@
-#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
 #include <csignal>
-#include <stdexcept>
+#include <exception>
 
 #include "server/daemon.h"
 #include "server/data.h"
+#include "server/logging.h"
 #include "server/options.h"
+#include "server/systemd.h"
 
 namespace roost::server {
 namespace {
-
-void start_logging(const Options& options) {
-  spdlog::set_default_logger(spdlog::stderr_color_mt("roostd"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %^%l%$ %v", spdlog::pattern_time_type::utc);
-  spdlog::set_level(spdlog::level::from_str(options.log_level));
-}
 
 void run(const Options& options) {
   start_logging(options);
@@ -40,5 +35,6 @@ int main(int argc, char** argv) try {
   return 0;
 } catch (const std::exception& failure) {
   spdlog::error("{}", failure.what());
+  roost::server::systemd::failed(failure.what());
   return 1;
 }

@@ -1,63 +1,33 @@
 #include "server/options.h"
 
-#include <sched.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
-#include <charconv>
-#include <map>
+#include <algorithm>
+#include <ranges>
+
+#include "server/config_file.h"
+#include "server/environment.h"
+#include "server/logging.h"
+#include "server/resources.h"
+#include "server/settings.h"
 
 namespace roost::server {
 namespace {
 
 constexpr int kBadUsage = 2;
-constexpr unsigned kMaxThreads = 1024;
 
-unsigned usable_cpus() {
-  cpu_set_t cpus;
-  if (sched_getaffinity(0, sizeof cpus, &cpus) != 0) return 1;
-  return static_cast<unsigned>(CPU_COUNT(&cpus));
-}
-
-// Rewrites a size such as 512MiB or 1.5GB as a number of bytes. Returns what is wrong with it.
-std::string read_size(std::string& text) {
-  static const std::map<std::string, double> units{
-      {"", 1},      {"b", 1},        {"kb", 1e3},     {"mb", 1e6},     {"gb", 1e9},
-      {"tb", 1e12}, {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
-  double amount = 0;
-  const char* const end = text.data() + text.size();
-  const char* const rest = std::from_chars(text.data(), end, amount, std::chars_format::fixed).ptr;
-  const auto unit = units.find(CLI::detail::to_lower(CLI::detail::trim_copy({rest, end})));
-  const double bytes = unit == units.end() ? 0 : amount * unit->second;
-  if (bytes >= 1 && bytes < 0x1p62) {
-    text = std::to_string(static_cast<std::uint64_t>(bytes));
-    return {};
+// CLI11 only collects their text. By itself it would let the file beat the environment.
+void add_settings(CLI::App& app) {
+  for (const Setting& setting : all_settings()) {
+    const std::string flag = spell(setting.name, Spelling::kFlag);
+    const std::string help(setting.help);
+    if (setting.kind == Setting::Kind::kSwitch) {
+      app.add_flag(flag)->description(help);
+    } else {
+      app.add_option(flag)->description(help)->type_name(std::string(setting.value_name));
+    }
   }
-  return storage::quote(text) + " is not a size above 0: write it like 512MiB, 2GiB or 1.5GB";
-}
-
-void add_storage_options(CLI::App& app, Options& options) {
-  using storage::Durability;
-  static const std::map<std::string, Durability> durabilities{
-      {"sync", Durability::kSync}, {"async", Durability::kAsync}, {"none", Durability::kNone}};
-  const CLI::Validator size(read_size, "");
-  app.add_option("--data-dir", options.data_dir, "Where the data is kept")->type_name("DIR");
-  app.add_option_function<std::string>(
-         "--durability",
-         [&](const std::string& name) { options.durability = durabilities.at(name); },
-         "sync survives power loss, async survives kill -9, and none keeps nothing")
-      ->type_name("MODE")
-      ->default_str("sync")
-      ->check(CLI::IsMember(durabilities).description(""));
-  app.add_option("--max-memory", options.storage.max_memory,
-                 "Refuse writes that would take the data past this, such as 2GiB")
-      ->type_name("SIZE")
-      ->default_str("")
-      ->transform(size);
-  app.add_option("--checkpoint-after", options.storage.checkpoint_after,
-                 "Checkpoint when the files take this much more than twice the data")
-      ->type_name("SIZE")
-      ->default_str("64MiB")
-      ->transform(size);
 }
 
 void add_tasks(CLI::App& app, Options& options) {
@@ -77,49 +47,110 @@ void add_tasks(CLI::App& app, Options& options) {
   for (auto* const task : {check, repair, restore}) task->excludes("--durability");
 }
 
+// Last first, as CLI11 takes them. It would read `--tokens=` as if the value came next, and
+// `--allow-anonymous=` as true, so an empty value becomes a word of its own.
+std::vector<std::string> words_to_parse(std::span<const char* const> arguments) {
+  std::vector<std::string> words;
+  for (std::string_view word : arguments | std::views::reverse) {
+    if (word.starts_with("--") && word.find('=') == word.size() - 1) {
+      words.emplace_back();
+      word.remove_suffix(1);
+    }
+    words.emplace_back(word);
+  }
+  if (!words.empty()) words.pop_back();  // The program's name.
+  return words;
+}
+
+[[noreturn]] void reject_argument(std::string_view word) {
+  if (!word.starts_with('-')) {
+    throw UsageError(fmt::format(
+        "{} belongs to no flag. Name a file of settings with --config, and see `roostd --help`",
+        storage::quote(word)));
+  }
+  const std::string_view flag = word.substr(0, word.find('='));
+  const std::string_view name = flag.substr(std::min(flag.size(), flag.find_first_not_of('-')));
+  throw UsageError(
+      fmt::format("{} is not a flag. {}", flag, advise_on_unknown(name, Spelling::kFlag)));
+}
+
+std::vector<Choice> read_flags(const CLI::App& app) {
+  if (const auto unknown = app.remaining(); !unknown.empty()) reject_argument(unknown.front());
+  std::vector<Choice> choices;
+  for (const Setting& setting : all_settings()) {
+    const std::string flag = spell(setting.name, Spelling::kFlag);
+    for (const std::string& text : app.get_option(flag)->results()) {
+      choices.push_back({&setting, text, flag});
+    }
+  }
+  return choices;
+}
+
+// Null if it was not given.
+const Choice* last_choice(const std::vector<Choice>& choices, std::string_view name) {
+  for (const Choice& choice : choices | std::views::reverse) {
+    if (choice.setting->name == name) return &choice;
+  }
+  return nullptr;
+}
+
+void apply_choices(const std::vector<Choice>& choices, Options& options) {
+  for (const auto& [setting, text, origin] : choices) {
+    try {
+      setting->apply(options, text);
+    } catch (const std::runtime_error& problem) {
+      throw UsageError(fmt::format("{}: {}", origin, problem.what()));
+    }
+  }
+}
+
+void check_needs(const std::vector<Choice>& choices, std::string_view name,
+                 std::string_view needed) {
+  const Choice* const given = last_choice(choices, name);
+  if (given != nullptr && last_choice(choices, needed) == nullptr) {
+    throw UsageError(fmt::format("{} needs --{} too", given->origin, needed));
+  }
+}
+
+// A later choice beats an earlier one, which must still be valid.
+void configure_from(const std::vector<Choice>& flags, Options& options) {
+  std::vector<Choice> choices = read_environment();
+  choices.insert(choices.end(), flags.begin(), flags.end());
+  if (const Choice* const config = last_choice(choices, "config")) {
+    apply_choices({*config}, options);
+    const std::vector<Choice> from_file = read_config_file(*config);
+    choices.insert(choices.begin(), from_file.begin(), from_file.end());
+  }
+  apply_choices(choices, options);
+  check_needs(choices, "tls-cert", "tls-key");
+  check_needs(choices, "tls-key", "tls-cert");
+  check_needs(choices, "tls-client-ca", "tls-cert");
+}
+
 }  // namespace
 
 std::variant<Options, int> parse_options(int argc, const char* const* argv) {
-  Options options{.threads = usable_cpus()};
+  Options options{.threads = std::min(usable_cpus(), kMaxThreads)};
   CLI::App app("The Roost server: named dictionaries, each on the data structure that you choose.",
                "roostd");
-  app.option_defaults()->always_capture_default()->take_last();
+  app.footer(
+      "Each of the options can also be given as ROOSTD_DATA_DIR=DIR in the environment, or as\n"
+      "data-dir = \"DIR\" in the file. A flag beats the environment, which beats the file.");
+  app.allow_extras();
+  app.option_defaults()->take_last();
   app.set_version_flag("--version", "roostd " ROOST_VERSION);
-  app.add_option("--listen", options.listen, "host:port or unix:PATH. Port 0 picks a free one")
-      ->type_name("ADDR");
-  add_storage_options(app, options);
-  app.add_option("--threads", options.threads, "Serving threads")
-      ->type_name("N")
-      ->check(CLI::Range(1U, kMaxThreads).description(""));
-  app.add_option("--tokens", options.tokens,
-                 "Require a token from these lines of TOKEN ROLE [NAME-PREFIX]")
-      ->type_name("FILE");
-  app.add_option("--http-listen", options.http_listen, "Serve health, metrics and a status page")
-      ->type_name("ADDR");
-  app.add_option("--max-connections", options.max_connections, "Connections at once")
-      ->type_name("N")
-      ->check(CLI::Range(1U, 1'000'000U).description(""));
-  auto* const cert = app.add_option("--tls-cert", options.tls_cert, "Serve TLS")->type_name("FILE");
-  auto* const key = app.add_option("--tls-key", options.tls_key, "Its key")->type_name("FILE");
-  cert->needs(key);
-  key->needs(cert);
-  app.add_option("--tls-client-ca", options.tls_client_ca, "Require client certificates")
-      ->type_name("FILE")
-      ->needs(cert);
-  app.add_option("--log-format", options.log_format, "text or json")->type_name("FORMAT");
-  app.add_option("--config", options.config, "A TOML file of settings")->type_name("FILE");
-  app.add_flag("--allow-anonymous", options.allow_anonymous,
-               "Listen beyond loopback, where anyone who can connect can read and write all data");
-  app.add_option("--log-level", options.log_level, "debug, info, warning or error")
-      ->type_name("LEVEL")
-      ->check(CLI::IsMember({"debug", "info", "warning", "error"}).description(""));
+  add_settings(app);
   add_tasks(app, options);
   try {
-    app.parse(argc, argv);
-  } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : kBadUsage;
+    app.parse(words_to_parse({argv, static_cast<std::size_t>(argc)}));
+    configure_from(read_flags(app), options);
+    return options;
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const std::runtime_error& mistake) {
+    fmt::print(stderr, "roostd: {}\n", printable(mistake.what()));
+    return kBadUsage;
   }
-  return options;
 }
 
 }  // namespace roost::server

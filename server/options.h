@@ -7,6 +7,8 @@
 
 namespace roost::server {
 
+inline constexpr unsigned kMaxThreads = 1024;
+
 struct Options {
   enum class Task { kServe, kCheck, kRepair, kRestore };
 
@@ -29,7 +31,8 @@ struct Options {
   std::string config;
 };
 
-// The options, or the code to exit with once help or an error has been printed.
+// The options that the flags, the environment and the configuration file give, or the code to exit
+// with once help or an error has been printed.
 std::variant<Options, int> parse_options(int argc, const char* const* argv);
 
 }  // namespace roost::server

@@ -24,6 +24,7 @@ function(roost_add_test name)
 endfunction()
 
 add_subdirectory(storage)
+add_subdirectory(server)
 add_subdirectory(client)
 add_subdirectory(end_to_end)
 add_subdirectory(fuzz)

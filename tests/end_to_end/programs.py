@@ -16,25 +16,26 @@ PATIENCE = 60  # Seconds after which something counts as hung. No test waits thi
 def environment(**extra):
     """The caller's environment, without the settings that would redirect Roost."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("ROOST_", "ROOSTD_"))}
+    kept.pop("NOTIFY_SOCKET", None)
     return kept | extra
 
 
 class Server:
     """A roostd on a free loopback port, with `directory` as its working directory."""
 
-    def __init__(self, directory, *flags, listen="127.0.0.1:0", wait=True):
+    def __init__(self, directory, *flags, listen="127.0.0.1:0", wait=True, env=None):
         self.address = None
         self._lines = []
         self._ended = False
         self._changed = threading.Condition()
         self.process = subprocess.Popen(
-            [BIN / "roostd", "--listen", listen, *map(str, flags)],
-            cwd=directory, env=environment(), stderr=subprocess.PIPE, text=True)
+            [BIN / "roostd", *(["--listen", listen] if listen else []), *map(str, flags)],
+            cwd=directory, env=environment(**(env or {})), stderr=subprocess.PIPE, encoding="utf-8")
         self._reader = threading.Thread(target=self._read_log, daemon=True)
         self._reader.start()
         if wait:
             try:
-                self.address = self.wait_for_log(r"listening on (\S+)").group(1)
+                self.address = self.wait_for_log(r'listening on ([^\s"]+)').group(1)
             except AssertionError:
                 self.kill()
                 raise

@@ -1,16 +1,22 @@
 """roostd as a process: starting, stopping, and clients that misbehave."""
 
+import fcntl
+import os
 import queue
+import resource
 import signal
 import socket
+import stat
 import struct
 import threading
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from programs import PATIENCE, Server, run, wait_until
-from stock_client import Client, catalog, dictionary, health, operation, refusal
+from stock_client import Client, admin, catalog, dictionary, health, operation, refusal
 
 MIB = 1 << 20
 
@@ -39,6 +45,127 @@ def connect_raw(server):
     return raw
 
 
+class Systemd:
+    """The socket on which systemd would hear from a service."""
+
+    def __init__(self, inbox):
+        self.inbox = inbox
+        self.env = {"NOTIFY_SOCKET": inbox.getsockname()}
+
+    def hear(self):
+        return dict(line.split("=", 1) for line in self.inbox.recv(4096).decode().splitlines())
+
+    def hear_news(self):
+        deadline = time.monotonic() + PATIENCE
+        while "EXTEND_TIMEOUT_USEC" in (message := self.hear()):
+            assert time.monotonic() < deadline, "it never started"
+        return message
+
+
+@pytest.fixture
+def systemd(tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as inbox:
+        inbox.bind(str(tmp_path / "notify"))
+        inbox.settimeout(PATIENCE)
+        yield Systemd(inbox)
+
+
+@contextmanager
+def stalled_recovery(data):
+    """Stores a key. Then, in the block, a lease makes whoever opens the log wait."""
+    with data.serve() as (_, client):
+        client.create("d")
+        client.put("d", b"k", b"v")
+    with data.files("log")[0].open("rb") as log:
+        fcntl.fcntl(log, fcntl.F_SETSIG, signal.SIGURG)  # SIGIO would end this process.
+        fcntl.fcntl(log, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        yield
+
+
+def test_systemd_hears_of_each_reload_and_of_the_stop(tmp_path, systemd):
+    def reload(text):
+        tokens.write_text(text)
+        before = time.monotonic_ns() // 1000
+        server.process.send_signal(signal.SIGHUP)
+        begun, ended = systemd.hear(), systemd.hear()
+        assert (begun["RELOADING"], ended["READY"]) == ("1", "1")
+        assert before <= int(begun["MONOTONIC_USEC"]) <= time.monotonic_ns() // 1000
+        return ended["STATUS"]
+
+    def info(token):
+        return client.admin.Info(
+            admin.InfoRequest(), PATIENCE, metadata=[("authorization", f"Bearer {token}")])
+
+    tokens = tmp_path / "tokens"
+    tokens.write_text("first-secret admin")
+    with Server(tmp_path, "--tokens", tokens, env=systemd.env) as server, Client(server) as client:
+        serving = f"Serving on {server.address}"
+        assert systemd.hear_news() == {"READY": "1", "STATUS": serving}
+        assert reload("second-secret admni") == f"{serving}. Reloading the tokens failed"
+        server.wait_for_log("line 1: .* The old tokens stay")
+        info("first-secret")
+        assert reload("second-secret admin") == serving
+        info("second-secret")
+        assert refusal(info, "first-secret")[0] == "UNAUTHENTICATED"
+    assert systemd.hear()["STOPPING"] == "1"
+    assert "-secret" not in server.log
+
+
+def test_a_long_recovery_asks_for_time_and_outlasts_sighup(data, systemd):
+    with stalled_recovery(data):
+        server = data.start(env=systemd.env, wait=False)
+        server.wait_for_log("recovering")
+        server.process.send_signal(signal.SIGHUP)
+        heard = [systemd.hear(), systemd.hear()]
+    with server:
+        assert all(int(each["EXTEND_TIMEOUT_USEC"]) > 0 and "READY" not in each for each in heard)
+        server.address = systemd.hear_news()["STATUS"].removeprefix("Serving on ")
+        with Client(server) as client:
+            assert client.get("d", b"k").value == b"v"
+        assert systemd.hear()["RELOADING"] == "1"
+
+
+def test_sigterm_does_not_wait_for_recovery(data, systemd):
+    with stalled_recovery(data), data.start(env=systemd.env, wait=False) as server:
+        server.wait_for_log("recovering")
+    assert systemd.hear_news()["STOPPING"] == "1" and "recovered" not in server.log
+    assert data.everything() == {"d": {b"k": b"v"}}
+
+
+def test_a_failed_start_gives_systemd_the_cause(data, systemd):
+    assert data.start("--tokens", "a\nREADY=1", env=systemd.env, wait=False).wait() == 1
+    news = systemd.hear_news()
+    assert list(news) == ["STATUS"] and "cannot be read" in news["STATUS"]
+
+
+def test_the_descriptor_limit_is_raised(tmp_path):
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (hard // 2, hard))
+    try:
+        with Server(tmp_path) as server:
+            assert resource.prlimit(server.process.pid, resource.RLIMIT_NOFILE) == (hard, hard)
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
+
+
+def test_a_unix_socket_replaces_a_stale_one_obeys_the_umask_and_is_removed(tmp_path):
+    path = tmp_path / "socket"
+    Server(tmp_path, listen=f"unix:{path}").kill()
+    assert path.is_socket()
+    umask = os.umask(0o007)
+    try:
+        with Server(tmp_path, listen=f"unix:{path}") as server, Client(server) as client:
+            assert client.create("d").created
+            assert stat.S_IMODE(path.stat().st_mode) == 0o770
+    finally:
+        os.umask(umask)
+    assert not path.exists()
+
+    path.write_text("precious")
+    assert Server(tmp_path, listen=f"unix:{path}", wait=False).wait() == 1
+    assert path.read_text() == "precious"
+
+
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_ends_idle_streams_and_exits_0(server, how):
     with Client(server) as client:
@@ -63,9 +190,10 @@ def test_a_taken_address_is_refused_and_the_first_server_goes_on(tmp_path, liste
 
 
 @pytest.mark.parametrize("flags, code, message", [
-    (["--listen", "7667"], 1, "is not an address"),
-    (["--listen", "127.0.0.1:70000"], 1, "is not an address"),
+    (["--listen", "7667"], 2, "is not an address"),
+    (["--listen", "127.0.0.1:70000"], 2, "is not an address"),
     (["--listen", "0.0.0.0:0"], 1, "--allow-anonymous"),
+    (["--listen", "127.0.0.1:0", "--http-listen", "0.0.0.0:0"], 1, "--allow-anonymous"),
     (["--threads", "0"], 2, "--threads"),
     (["--no-such-flag"], 2, "--no-such-flag"),
 ])

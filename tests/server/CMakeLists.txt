@@ -1,0 +1,1 @@
+roost_add_test(daemon_test SOURCES cgroup_test.cc exposure_test.cc LIBRARIES roost_server)
