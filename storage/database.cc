@@ -148,7 +148,7 @@ Result<std::string> Database::scan(std::string_view name, std::string_view page_
           Reason::kStalePageToken,
           "the dictionary was joined, converted or dropped during the scan: start it again"};
     }
-    if (engine->is_snapshot()) open_scans_.finish(*cursor);
+    if (engine->is_snapshot()) open_scans_.finish((*dictionary)->id, *cursor);
     return std::string();
   }
   if (engine->is_snapshot()) open_scans_.pause((*dictionary)->id, engine, *cursor, now);

@@ -23,7 +23,7 @@ class OpenScans {
 
   // Call one of these after each page of a snapshot.
   void pause(DictionaryId id, std::shared_ptr<Engine> engine, Cursor& cursor, Time now);
-  void finish(const Cursor& cursor);
+  void finish(DictionaryId id, const Cursor& cursor);
 
   // Forgets the scans that have paused too long, or whose dictionary no longer `exists`.
   void expire(Time now, const std::function<bool(DictionaryId)>& exists);
@@ -34,6 +34,8 @@ class OpenScans {
     std::shared_ptr<Engine> engine;
     Time paused;
   };
+
+  bool is_known(DictionaryId id, std::string_view number) const;
 
   std::mutex mutex_;
   std::map<std::string, Scan, std::less<>> scans_;  // Oldest first.

@@ -128,6 +128,19 @@ TEST_F(Snapshots, AScanStaysOnItsVersionUntilItPausesTooLong) {
             Reason::kStalePageToken);
 }
 
+TEST_F(Snapshots, AScanCannotBeEndedThroughAnotherSnapshot) {
+  publish("first");
+  must(run_freeze(database, {"s", "other"}, fence));
+  Contents seen;
+  Contents unneeded;
+  const std::string token = driver.scan_page("s", "", {.most_entries = 1}, seen);
+  std::string forged = driver.scan_page("other", "", {.most_entries = 1}, unneeded);
+  forged.back() = token.back();
+  EXPECT_EQ(driver.scan_page("other", forged, {}, unneeded), "");
+  publish("later");
+  EXPECT_EQ(driver.scan_page("s", token, {}, seen), "");
+}
+
 TEST_F(Snapshots, ABatchThatIsAnsweredInPartsStaysOnItsVersion) {
   publish("first");
   const std::string key = key_of(0);
