@@ -1,6 +1,6 @@
 add_library(roost_client STATIC
   address.cc admin.cc batch.cc batch_codec.cc calls.cc catalog.cc client.cc connection.cc error.cc
-  load.cc messages.cc ordered.cc pipeline.cc snapshot.cc)
+  forest.cc load.cc messages.cc ordered.cc pipeline.cc snapshot.cc union_codec.cc)
 add_library(roost::client ALIAS roost_client)
 target_include_directories(roost_client PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
 target_compile_features(roost_client PUBLIC cxx_std_20)

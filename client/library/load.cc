@@ -38,7 +38,8 @@ Load Client::load(std::string_view name, const LoadOptions& options, const CallO
   const detail::Deadline deadline = connection_->deadline(call);
   detail::Stream stream = connection_->open(detail::method::kLoad, deadline);
   stream.write(first);
-  const bool patient = !call.timeout && may_build_snapshot(options);
+  const bool patient = !call.timeout && (may_build_snapshot(options) ||
+                                         options.dictionary.engine == Engine::kForest);
   return Load(std::make_unique<Load::State>(
       std::move(stream), patient ? std::chrono::milliseconds::max() : deadline.timeout));
 }
@@ -84,10 +85,16 @@ LoadResult Load::commit() {
   state_->stream.wait_for_end();
   v1::LoadResponse reply;
   state_->stream.read(reply);
-  return {.loaded = reply.loaded(),
-          .duplicates = reply.duplicates(),
-          .created = reply.created(),
-          .summary = detail::from_message(reply.summary())};
+  LoadResult result{.loaded = reply.loaded(),
+                    .duplicates = reply.duplicates(),
+                    .created = reply.created(),
+                    .summary = detail::from_message(reply.summary()),
+                    .merges = reply.merges(),
+                    .refused = reply.refused()};
+  for (const v1::LoadEntry& pair : reply.first_refused()) {
+    result.first_refused.push_back({pair.key(), pair.value(), pair.line()});
+  }
+  return result;
 }
 
 }  // namespace roost

@@ -45,6 +45,7 @@ v1::DictionaryOptions to_message(const DictionaryOptions& options) {
   }
   if (options.max_load) message.set_max_load(*options.max_load);
   if (options.index) message.set_index(static_cast<v1::SnapshotIndex>(*options.index));
+  message.set_max_set_size(options.max_set_size);
   return message;
 }
 
@@ -61,6 +62,7 @@ Summary from_message(const v1::Summary& summary) {
   if (given.index() != v1::SNAPSHOT_INDEX_UNSPECIFIED) {
     options.index = static_cast<SnapshotIndex>(given.index());
   }
+  options.max_set_size = given.max_set_size();
   return {.name = summary.name(),
           .options = options,
           .count = summary.count(),
@@ -82,7 +84,14 @@ Stats from_message(const v1::StatsResponse& reply) {
                       .index_bits_per_key = reply.snapshot().index_bits_per_key(),
                       .file_bytes = reply.snapshot().file_bytes()};
   }
+  if (reply.has_forest()) {
+    stats.forest = {.sets = reply.forest().sets(), .largest_set = reply.forest().largest_set()};
+  }
   return stats;
+}
+
+Error from_message(const v1::Error& error) {
+  return {ErrorKind::kRefused, static_cast<Reason>(error.reason()), error.message()};
 }
 
 Entry take_entry(v1::Entry& entry) {

@@ -26,6 +26,7 @@ inline std::string checked_name(std::string_view name) {
 v1::DictionaryOptions to_message(const DictionaryOptions& options);
 Summary from_message(const v1::Summary& summary);
 Stats from_message(const v1::StatsResponse& reply);
+Error from_message(const v1::Error& error);
 // Moves the key and the value out of the message.
 Entry take_entry(v1::Entry& entry);
 

@@ -34,5 +34,15 @@ inline constexpr const char* kJoin = "/roost.v1.OrderedService/Join";
 inline constexpr const char* kFreeze = "/roost.v1.SnapshotService/Freeze";
 inline constexpr const char* kListVersions = "/roost.v1.SnapshotService/ListVersions";
 inline constexpr const char* kRollback = "/roost.v1.SnapshotService/Rollback";
+inline constexpr const char* kCreateForest = "/roost.v1.UnionFindService/CreateForest";
+inline constexpr const char* kAdd = "/roost.v1.UnionFindService/Add";
+inline constexpr const char* kUnion = "/roost.v1.UnionFindService/Union";
+inline constexpr const char* kFind = "/roost.v1.UnionFindService/Find";
+inline constexpr const char* kConnected = "/roost.v1.UnionFindService/Connected";
+inline constexpr const char* kName = "/roost.v1.UnionFindService/Name";
+inline constexpr const char* kMembers = "/roost.v1.UnionFindService/Members";
+inline constexpr const char* kSets = "/roost.v1.UnionFindService/Sets";
+inline constexpr const char* kDetach = "/roost.v1.UnionFindService/Detach";
+inline constexpr const char* kErase = "/roost.v1.UnionFindService/Erase";
 
 }  // namespace roost::detail::method

@@ -3,7 +3,7 @@ target_link_libraries(roost_running_server PRIVATE roost_settings)
 
 roost_add_test(client_test
   SOURCES address_test.cc batch_codec_test.cc batch_test.cc calls_test.cc connection_test.cc
-    engines_test.cc load_test.cc pipeline_test.cc
+    engines_test.cc forest_test.cc load_test.cc pipeline_test.cc
   LIBRARIES roost::client roost_messages roost_running_server)
 
 # A program of its own, because it replaces operator new.

@@ -51,6 +51,7 @@ struct DictionaryOptions {
   std::optional<HashFamily> hash_family{};
   std::optional<double> max_load{};  // The load factor at which a segment grows.
   std::optional<SnapshotIndex> index{};
+  std::uint64_t max_set_size = 0;  // Of a forest. 0 means no limit.
 };
 
 struct CreateOptions {
@@ -83,7 +84,7 @@ struct ConvertOptions {
 struct Summary {
   std::string name;
   DictionaryOptions options;
-  std::uint64_t count = 0;  // May include expired keys that are not yet reclaimed.
+  std::uint64_t count = 0;  // Elements, or keys with the expired ones not yet reclaimed.
   std::uint64_t memory_bytes = 0;
   std::optional<Progress> progress{};  // Set while it is being converted or frozen.
 };
@@ -119,12 +120,18 @@ struct SnapshotStats {
   std::uint64_t file_bytes = 0;
 };
 
+struct ForestStats {
+  std::uint64_t sets = 0;
+  std::uint64_t largest_set = 0;
+};
+
 // The engine decides which of the details is set.
 struct Stats {
   Summary summary;
   std::optional<HashStats> hash;
   std::optional<TreapStats> treap;
   std::optional<SnapshotStats> snapshot;
+  std::optional<ForestStats> forest;
 };
 
 }  // namespace roost

@@ -15,6 +15,7 @@
 #include <roost/catalog.h>
 #include <roost/dictionary.h>
 #include <roost/error.h>
+#include <roost/forest.h>
 #include <roost/load.h>
 #include <roost/ordered.h>
 #include <roost/pipeline.h>
@@ -50,6 +51,8 @@ class Connection;
 // answer, not a failure. A Pipeline or a Load may outlive the Client that made it.
 class Client {
  public:
+  using Elements = std::vector<std::string_view>;
+
   explicit Client(const ClientOptions& options = {});
   Client(Client&&) noexcept;
   Client& operator=(Client&&) noexcept;
@@ -138,6 +141,47 @@ class Client {
              const CallOptions& call = {});
   // Moves the keys of `right`, which must be greater than all of `left`, and drops `right`.
   void join(std::string_view left, std::string_view right, const CallOptions& call = {});
+
+  // These need a forest, which drop, rename, list, summary, stats and load serve too.
+  //
+  // Returns false if `if_missing` was set and the forest was there.
+  bool create_forest(std::string_view name, const ForestOptions& options = {},
+                     const CallOptions& call = {});
+  // Each of the next six runs up to 65,536 items in order, and gives one outcome for each. If one
+  // reply cannot hold them it sends several requests, and a later one's failure is kNoAnswer.
+  [[nodiscard]] std::vector<ElementOutcome> add_elements(std::string_view forest,
+                                                         const Elements& elements,
+                                                         const CallOptions& call = {});
+  [[nodiscard]] std::vector<UnionOutcome> unite(std::string_view forest,
+                                                const std::vector<UnionPair>& pairs,
+                                                const CallOptions& call = {});
+  std::vector<FindOutcome> find_sets(std::string_view forest, const Elements& words,
+                                     By by = By::kElement, const CallOptions& call = {});
+  std::vector<ConnectedOutcome> connected(std::string_view forest,
+                                          const std::vector<ElementPair>& pairs,
+                                          const CallOptions& call = {});
+  // The rest of each element's set stays together, and keeps its name.
+  [[nodiscard]] std::vector<ElementOutcome> detach(std::string_view forest,
+                                                   const Elements& elements,
+                                                   const CallOptions& call = {});
+  [[nodiscard]] std::vector<ElementOutcome> erase_elements(std::string_view forest,
+                                                           const Elements& elements,
+                                                           const CallOptions& call = {});
+  // Names the set of `element`, or removes its name. Returns whether the element is known.
+  bool name_set(std::string_view forest, std::string_view element,
+                std::optional<std::string_view> name, const CallOptions& call = {});
+  // In no useful order, or nothing if `word` is unknown. A member that stays in the set comes
+  // exactly once. The token can become stale once many have left.
+  std::optional<Page<std::string>> members(std::string_view forest, std::string_view word,
+                                           By by = By::kElement, const PageOptions& options = {},
+                                           const CallOptions& call = {});
+  // Every element, with its set as it is at that moment. One that is not added, detached or erased
+  // meanwhile comes exactly once.
+  Page<Member> all_members(std::string_view forest, const PageOptions& options = {},
+                           const CallOptions& call = {});
+  // The largest first, and the oldest first among those of one size.
+  Page<SetSummary> sets(std::string_view forest, const PageOptions& options = {},
+                        const CallOptions& call = {});
 
   // Runs the whole batch, in several requests if one reply cannot hold the answers. If a later
   // request fails, the Error is kNoAnswer, and `outcomes` holds the answers that did come.

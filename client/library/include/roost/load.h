@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include <roost/catalog.h>
 #include <roost/dictionary.h>
@@ -22,6 +24,8 @@ enum class OnDuplicate {
 //
 // Engine::kPerfect builds a snapshot, without expiries. An existing snapshot needs `replace`, and
 // gets a new version.
+//
+// Engine::kForest fills a forest: each key and its value are two elements to unite.
 struct LoadOptions {
   DictionaryOptions dictionary{};
   bool replace = false;
@@ -33,17 +37,29 @@ struct LoadEntryOptions {
   std::uint64_t line = 0;  // The line that error messages name. 0 means the entry's position.
 };
 
+// A pair that was not united, because of its forest's `max_set_size`. Its elements were added.
+struct RefusedPair {
+  std::string left;
+  std::string right;
+  std::uint64_t line = 0;
+};
+
 struct LoadResult {
-  std::uint64_t loaded = 0;      // Distinct keys.
+  std::uint64_t loaded = 0;      // Distinct keys, or a forest's pairs.
   std::uint64_t duplicates = 0;  // Entries that repeated an earlier key of this load.
   bool created = false;          // Whether the dictionary was missing.
   Summary summary;               // The dictionary afterwards.
+
+  // Of a forest's pairs: those that made one set of two, and those that were refused.
+  std::uint64_t merges = 0;
+  std::uint64_t refused = 0;
+  std::vector<RefusedPair> first_refused{};  // Up to 10.
 };
 
 // Streams any number of entries to the server, which keeps them out of sight until commit().
 // Made by Client::load, whose timeout bounds each add and the commit, not the whole load. A
 // commit that may build a snapshot's index, with Engine::kPerfect or with `replace` and no engine,
-// is bounded only by a timeout that was passed to that call.
+// is bounded only by a timeout that was passed to that call. So is a forest's.
 //
 // Not thread-safe. Destroying it uncommitted cancels the load, and nothing changes.
 class Load {
