@@ -75,13 +75,45 @@ void EntryWriter::append(std::string& out, std::string_view key, std::string_vie
   out += '\n';
 }
 
-void EntryWriter::append_cell(std::string& out, std::string_view cell) {
+std::string EntryWriter::member_header() const {
+  if (options_.format == OutputFormat::kJsonLines) return "";
+  std::string header = "element,representative,name,size\n";
+  std::ranges::replace(header, ',', separator());
+  return header;
+}
+
+void EntryWriter::append_member(std::string& out, std::string_view element,
+                                std::string_view representative, std::string_view name,
+                                std::uint64_t size) {
+  ++writing_.entries;
+  if (options_.format == OutputFormat::kJsonLines) {
+    out += '{';
+    append_json_field(out, "element", element);
+    out += ',';
+    append_json_field(out, "representative", representative);
+    out += name.empty() ? ",\"name\":null" : ",";
+    if (!name.empty()) append_json_field(out, "name", name);
+    out += ",\"size\":" + std::to_string(size) + "}\n";
+    return;
+  }
+  const std::array cells = {element, representative, name};
+  if (is_blank(element) || is_blank(representative) || !std::ranges::all_of(cells, is_text)) {
+    ++writing_.unreadable_entries;
+  }
+  for (const std::string_view cell : cells) {
+    append_cell(out, cell, is_comment(cell) || trimmed(cell).size() != cell.size());
+    out += separator();
+  }
+  out += std::to_string(size) + '\n';
+}
+
+void EntryWriter::append_cell(std::string& out, std::string_view cell, bool always_quoted) {
   std::string escaped;
   if (options_.escape_controls) {
     append_escaped(escaped, cell);
     cell = escaped;
   }
-  const bool quoted = needs_quotes(cell, separator());
+  const bool quoted = always_quoted || needs_quotes(cell, separator());
   if (quoted) out += '"';
   if (!options_.exact && could_run_as_formula(cell)) {
     ++writing_.protected_cells;

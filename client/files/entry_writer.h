@@ -36,11 +36,17 @@ class EntryWriter {
   void append(std::string& out, std::string_view key, std::string_view value,
               std::optional<std::int64_t> expires_at_ms = {});
 
+  // The same for a forest, in the columns "element", "representative", "name" and "size".
+  // PairReader reads the first two back as the same sets. An empty `name` means none.
+  std::string member_header() const;
+  void append_member(std::string& out, std::string_view element, std::string_view representative,
+                     std::string_view name, std::uint64_t size);
+
   const Writing& writing() const { return writing_; }
 
  private:
   char separator() const { return options_.format == OutputFormat::kTsv ? '\t' : ','; }
-  void append_cell(std::string& out, std::string_view cell);
+  void append_cell(std::string& out, std::string_view cell, bool always_quoted = false);
 
   WriteOptions options_;
   Writing writing_;

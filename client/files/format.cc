@@ -73,27 +73,37 @@ bool starts_like_markup(std::string_view text) {
   throw FileError(FileError::kWholeFile, fmt::format("the file is {}", kind), std::string(advice));
 }
 
+void refuse_signatures(std::string_view opening) {
+  for (const Signature& signature : kSignatures) {
+    if (opening.starts_with(signature.bytes)) refuse(signature.kind, signature.advice);
+  }
+}
+
 }  // namespace
 
 Format choose_format(std::optional<Format> requested, std::string_view path,
                      std::string_view opening) {
-  for (const Signature& signature : kSignatures) {
-    if (opening.starts_with(signature.bytes)) refuse(signature.kind, signature.advice);
+  if (requested == Format::kLines) {
+    refuse_signatures(opening);
+  } else {
+    require_plain_text(requested ? "" : path, opening,
+                       "Convert it to CSV or TSV, or pass --format lines to make each line a key.");
   }
-  if (requested == Format::kLines) return Format::kLines;
+  return requested.value_or(table_format_of(path).value_or(Format::kLines));
+}
 
-  constexpr std::string_view kConvert =
-      "Convert it to CSV or TSV, or pass --format lines to make each line a key.";
+void require_plain_text(std::string_view path, std::string_view opening, std::string_view advice) {
+  refuse_signatures(opening);
   const bool named_json = has_extension(path, ".json") || has_extension(path, ".jsonl") ||
                           has_extension(path, ".ndjson");
-  if (starts_like_json(opening) || (named_json && !requested)) {
-    refuse("JSON, which import does not read", kConvert);
-  }
-  if (starts_like_markup(opening)) refuse("XML or HTML, which import does not read", kConvert);
+  if (starts_like_json(opening) || named_json) refuse("JSON, which import does not read", advice);
+  if (starts_like_markup(opening)) refuse("XML or HTML, which import does not read", advice);
+}
 
-  if (requested) return *requested;
+std::optional<Format> table_format_of(std::string_view path) {
   if (has_extension(path, ".csv")) return Format::kCsv;
-  return is_named_tsv(path) ? Format::kTsv : Format::kLines;
+  if (is_named_tsv(path)) return Format::kTsv;
+  return std::nullopt;
 }
 
 OutputFormat output_format_of(std::string_view path) {

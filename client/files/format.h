@@ -21,6 +21,10 @@ inline std::string_view to_string(Format format) {
 Format choose_format(std::optional<Format> requested, std::string_view path,
                      std::string_view opening);
 
+// Its parts. The first throws FileError, with `advice` for JSON and XML.
+void require_plain_text(std::string_view path, std::string_view opening, std::string_view advice);
+std::optional<Format> table_format_of(std::string_view path);
+
 enum class OutputFormat { kJsonLines, kCsv, kTsv };
 
 // What users type, in the order of OutputFormat.

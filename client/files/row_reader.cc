@@ -35,10 +35,13 @@ RowReader::~RowReader() { csv_free(&parser_); }
 
 const Row* RowReader::next() {
   const std::optional<Line> line = lines_.next();
-  if (!line) return nullptr;
-  row_.line = row_.last_line = line->number;
-  if (!split_unquoted(line->text)) parse_quoted(*line);
-  return &row_;
+  return line ? &starting_with(*line) : nullptr;
+}
+
+const Row& RowReader::starting_with(const Line& line) {
+  row_.line = row_.last_line = line.number;
+  if (!split_unquoted(line.text)) parse_quoted(line);
+  return row_;
 }
 
 bool RowReader::split_unquoted(std::string_view text) {

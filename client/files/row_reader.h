@@ -30,6 +30,8 @@ class RowReader {
 
   // Null after the last row. The row is valid until the next call.
   const Row* next();
+  // The same, for a caller that has taken the first line from `lines` to look at it.
+  const Row& starting_with(const Line& line);
 
  private:
   // False, and no harm done, if the line holds a quote. Most hold none, and need no parser.

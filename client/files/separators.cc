@@ -35,6 +35,8 @@ std::string_view separator_name(char separator) {
       return "commas";
     case ';':
       return "semicolons";
+    case ' ':
+      return "spaces";
     default:
       return "pipes";
   }

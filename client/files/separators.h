@@ -9,7 +9,7 @@
 
 namespace roost::files {
 
-// What people put between fields. Only the first two are read; the rest are known to be refused.
+// What people put between fields. A reader that does not take one knows it, to refuse it.
 inline constexpr std::string_view kSeparators = "\t,;|";
 
 inline bool is_separator(char byte) { return kSeparators.find(byte) != std::string_view::npos; }

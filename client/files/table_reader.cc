@@ -13,12 +13,6 @@
 namespace roost::files {
 namespace {
 
-bool looks_like_number(std::string_view field) {
-  field = trimmed(field);
-  return field.find_first_of("0123456789") != std::string_view::npos &&
-         field.find_first_not_of("0123456789+-.") == std::string_view::npos;
-}
-
 bool is_padded(std::string_view field) { return field.starts_with(' ') && !is_blank(field); }
 
 bool names_a_total(std::string_view key) {

@@ -3,6 +3,7 @@
 #include <clocale>
 #include <cstdint>
 #include <cstring>
+#include <cwchar>
 #include <cwctype>
 
 namespace roost::files {
@@ -17,9 +18,14 @@ bool starts_with_eight_ascii(std::string_view bytes) {
   return (word & 0x8080'8080'8080'8080) == 0;
 }
 
-// Uses a locale of its own, so that the user's cannot change which column is meant.
-std::wint_t upper_case(char32_t code) {
+// A locale of our own, so that the user's cannot change which column is meant. It may be null.
+locale_t unicode_locale() {
   static auto* const unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  return unicode;
+}
+
+std::wint_t upper_case(char32_t code) {
+  auto* const unicode = unicode_locale();
   return unicode != nullptr ? ::towupper_l(code, unicode) : std::towupper(code);
 }
 
@@ -75,6 +81,25 @@ std::string_view trimmed(std::string_view text) {
       return text;
     }
   }
+}
+
+bool looks_like_number(std::string_view text) {
+  text = trimmed(text);
+  return text.find_first_of("0123456789") != std::string_view::npos &&
+         text.find_first_not_of("0123456789+-.") == std::string_view::npos;
+}
+
+std::size_t display_width(std::string_view text) {
+  auto* const before = ::uselocale(unicode_locale());
+  std::size_t width = 0;
+  while (!text.empty()) {
+    const Character next = first_character(text).value_or(Character{U'?', 1});
+    const int columns = ::wcwidth(static_cast<wchar_t>(next.code));
+    width += columns < 0 ? 1 : static_cast<std::size_t>(columns);
+    text.remove_prefix(next.size);
+  }
+  ::uselocale(before);
+  return width;
 }
 
 bool equal_ignoring_case(std::string_view left, std::string_view right) {

@@ -26,6 +26,17 @@ std::string_view trimmed(std::string_view text);
 
 inline bool is_blank(std::string_view text) { return trimmed(text).empty(); }
 
+// Whether a line of an edge list that starts so is a comment.
+inline bool is_comment(std::string_view text) {
+  return text.starts_with('#') || text.starts_with('%');
+}
+
+// Digits, perhaps with signs and points.
+bool looks_like_number(std::string_view text);
+
+// The columns that `text` takes on a terminal.
+std::size_t display_width(std::string_view text);
+
 // Whether two texts differ at most in letter case, in any script.
 bool equal_ignoring_case(std::string_view left, std::string_view right);
 

@@ -1,3 +1,4 @@
 roost_add_test(files_test
-  SOURCES entry_reader_test.cc entry_writer_test.cc escape_test.cc round_trip_test.cc
+  SOURCES entry_reader_test.cc entry_writer_test.cc escape_test.cc pair_reader_test.cc
+    round_trip_test.cc
   LIBRARIES roost_files)
