@@ -1,8 +1,9 @@
 # All but main, so that tests can link it.
 add_library(roost_cli STATIC
-  command.cc command_line.cc console.cc help.cc json_object.cc program.cc progress_line.cc
-  results.cc staged_file.cc table.cc transaction_json.cc units.cc
+  command.cc command_line.cc console.cc help.cc json_object.cc loading.cc program.cc
+  progress_line.cc results.cc staged_file.cc table.cc transaction_json.cc units.cc
   commands/catalog.cc commands/durability.cc commands/entries.cc commands/export.cc
+  commands/forest_import.cc commands/forests.cc
   commands/import.cc commands/ordered.cc commands/snapshots.cc commands/status.cc commands/txn.cc)
 target_link_libraries(roost_cli
   PUBLIC roost::client

@@ -62,9 +62,11 @@ struct Context {
   bool json = false;
 };
 
+inline constexpr std::string_view kForestGroup = "uf";
+
 // Everything about one command. Parsing and help follow from this description.
 struct Command {
-  std::string_view name;
+  std::string_view name;  // One word, or kForestGroup and one word.
   std::string_view summary;
   std::vector<Operand> operands;
   std::vector<Flag> flags;
@@ -73,6 +75,8 @@ struct Command {
   bool writes = false;
   // May throw Failure, UsageError and the client's Error.
   ExitCode (*run)(const Arguments&, Context&) = nullptr;
+
+  bool is_for_forests() const { return name.starts_with(std::string(kForestGroup) + ' '); }
 };
 
 // "a, b or c".

@@ -118,6 +118,16 @@ const Command& find_command(std::span<const Command> commands, std::string_view 
   throw UsageError(fmt::format("there is no command {}.", files::in_quotes(name)));
 }
 
+// Takes what may stand before a word of the command's name.
+Words take_leading_flags(const Words& words, Arguments& arguments) {
+  Words rest = take_flags(global_flags(), words, Until::kFirstOperand, arguments);
+  if (!rest.empty() && (rest.front() == "help" || rest.front() == "-h")) {
+    arguments.add("--help", "true");
+    rest.erase(rest.begin());
+  }
+  return rest;
+}
+
 }  // namespace
 
 std::span<const Flag> global_flags() {
@@ -134,10 +144,13 @@ std::span<const Flag> global_flags() {
 
 void parse_command_line(std::span<const Command> commands, Words words, Invocation& invocation) {
   Arguments& arguments = invocation.arguments;
-  words = take_flags(global_flags(), words, Until::kFirstOperand, arguments);
-  if (!words.empty() && (words.front() == "help" || words.front() == "-h")) {
-    arguments.add("--help", "true");
-    words.erase(words.begin());
+  words = take_leading_flags(words, arguments);
+  if (!words.empty() && words.front() == kForestGroup) {
+    invocation.for_forests = true;
+    words = take_leading_flags(Words(words.begin() + 1, words.end()), arguments);
+    if (!words.empty() && !words.front().starts_with('-')) {
+      words.front() = fmt::format("{} {}", kForestGroup, words.front());
+    }
   }
   if (words.empty()) return;
 

@@ -15,6 +15,7 @@ std::span<const Flag> global_flags();
 struct Invocation {
   const Command* command = nullptr;  // Null if it names none.
   Arguments arguments;
+  bool for_forests = false;  // Whether it starts with kForestGroup.
 };
 
 // Reads the words after the program's name. Operands reach the command byte for byte, and with

@@ -48,6 +48,24 @@ std::string command_help(const Command& command) {
   return text + fmt::format("\nExample:\n  {}\n", command.example);
 }
 
+std::string forest_help(std::span<const Command> commands) {
+  Table table;
+  for (const Command& command : commands) {
+    if (command.is_for_forests()) table.add({synopsis(command), std::string(command.summary)});
+  }
+  return "Union-find forests, which keep elements in disjoint sets.\n"
+         "\nUsage: roost uf COMMAND [ARGUMENTS] [FLAGS]\n" +
+         section("Commands", table) + R"(
+Example:
+  roost uf create customers
+  roost uf union customers crm:17 ada@example.com
+  roost uf find customers ada@example.com
+
+list, stats, count, rename and drop work on forests too.
+Run `roost uf COMMAND --help` for a command's flags.
+)";
+}
+
 std::string program_help(std::span<const Command> commands) {
   Table table;
   for (const Command& command : commands) {

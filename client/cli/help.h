@@ -12,5 +12,6 @@ std::string usage(const Command& command);
 
 std::string command_help(const Command& command);
 std::string program_help(std::span<const Command> commands);
+std::string forest_help(std::span<const Command> commands);
 
 }  // namespace roost::cli

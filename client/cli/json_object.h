@@ -13,6 +13,7 @@ class JsonObject {
  public:
   // A string if `value` is UTF-8, and otherwise its base64 in the field NAME_base64.
   JsonObject& bytes(std::string_view name, std::string_view value);
+  JsonObject& null(std::string_view name) { return field(name, "null"); }
   JsonObject& boolean(std::string_view name, bool value);
   JsonObject& number(std::string_view name, std::integral auto value) {
     return field(name, std::to_string(value));

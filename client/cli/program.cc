@@ -40,7 +40,9 @@ std::string_view advice(const Error& error, const Command& command) {
   }
   switch (error.reason()) {
     case Reason::kNameNotFound:
-      return "See what exists with `roost list`, or make it with `roost create`.";
+      return command.is_for_forests()
+                 ? "See what exists with `roost list`, or make it with `roost uf create`."
+                 : "See what exists with `roost list`, or make it with `roost create`.";
     case Reason::kNameTaken:
       if (command.name == "freeze") return {};  // The name may be that of its source.
       return "Choose another name, or free this one with `roost drop`.";
@@ -77,13 +79,14 @@ Failure explain(const Error& error, const Command& command) {
 }
 
 ExitCode execute(const Invocation& invocation, Console& console) {
-  const auto& [command, arguments] = invocation;
+  const auto& [command, arguments, for_forests] = invocation;
   if (arguments.has("--version")) {
     console.write_line("roost " ROOST_VERSION);
     return ExitCode::kDone;
   }
   if (arguments.has("--help")) {
-    console.write(command != nullptr ? command_help(*command) : program_help(all_commands()));
+    const auto overview = for_forests ? forest_help : program_help;
+    console.write(command != nullptr ? command_help(*command) : overview(all_commands()));
     return ExitCode::kDone;
   }
   if (command == nullptr) throw UsageError("a command is missing.");
@@ -98,8 +101,11 @@ ExitCode execute(const Invocation& invocation, Console& console) {
   }
 }
 
-std::string usage_advice(const Command* command) {
-  if (command == nullptr) return "`roost --help` lists the commands.";
+std::string usage_advice(const Invocation& invocation) {
+  const Command* const command = invocation.command;
+  if (command == nullptr) {
+    return fmt::format("`roost {}--help` lists the commands.", invocation.for_forests ? "uf " : "");
+  }
   return fmt::format("Usage: {}. See `roost {} --help`.", usage(*command), command->name);
 }
 
@@ -108,9 +114,11 @@ std::string usage_advice(const Command* command) {
 std::span<const Command> all_commands() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all;
-    for (const auto& family : {status_commands(), catalog_commands(), entry_commands(),
-                               txn_commands(), ordered_commands(), snapshot_commands(),
-                               import_commands(), export_commands(), durability_commands()}) {
+    for (const auto& family :
+         {status_commands(), catalog_commands(), entry_commands(), txn_commands(),
+          ordered_commands(), snapshot_commands(), import_commands(), export_commands(),
+          forest_commands(), forest_import_commands(), forest_export_commands(),
+          durability_commands()}) {
       all.insert(all.end(), family.begin(), family.end());
     }
     return all;
@@ -127,7 +135,7 @@ ExitCode run_program(std::vector<std::string> words) {
     console.flush();
     return code;
   } catch (const UsageError& error) {
-    console.tell(fmt::format("{}\n{}", error.what(), usage_advice(invocation.command)));
+    console.tell(fmt::format("{}\n{}", error.what(), usage_advice(invocation)));
     return ExitCode::kBadInput;
   } catch (const Failure& failure) {
     console.tell(failure.what());

@@ -36,6 +36,7 @@ JsonObject summary_json(const Summary& summary) {
   if (options.hash_family) json.bytes("hash", to_string(*options.hash_family));
   if (options.max_load) json.number("max_load", *options.max_load);
   if (options.index) json.bytes("index", to_string(*options.index));
+  if (options.max_set_size != 0) json.number("max_set_size", options.max_set_size);
   json.number("count", summary.count).number("memory_bytes", summary.memory_bytes);
   if (summary.progress) {
     json.object("progress", JsonObject()

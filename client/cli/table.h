@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -7,16 +8,19 @@
 
 namespace roost::cli {
 
-// Lines up cells of ASCII text in columns, two spaces apart.
+// Lines up cells of UTF-8 text in columns, two spaces apart. A very long cell pushes the rest of
+// its row aside, and does not widen its column.
 class Table {
  public:
   enum class Align { kLeft, kRight };
 
   explicit Table(std::vector<Align> columns = {Align::kLeft, Align::kLeft})
-      : columns_(std::move(columns)) {}
+      : columns_(std::move(columns)), widths_(columns_.size()) {}
 
   // At most one cell for each column.
-  void add(std::vector<std::string> cells) { rows_.push_back(std::move(cells)); }
+  void add(std::vector<std::string> cells);
+  // Keeps the widths, so that a long table can be printed in parts.
+  void clear() { rows_.clear(); }
 
   bool empty() const { return rows_.empty(); }
 
@@ -24,6 +28,7 @@ class Table {
 
  private:
   std::vector<Align> columns_;
+  std::vector<std::size_t> widths_;
   std::vector<std::vector<std::string>> rows_;
 };
 

@@ -19,9 +19,13 @@ std::vector<Command> ordered_commands();
 std::vector<Command> snapshot_commands();
 std::vector<Command> import_commands();
 std::vector<Command> export_commands();
+std::vector<Command> forest_commands();
+std::vector<Command> forest_import_commands();
+std::vector<Command> forest_export_commands();
 std::vector<Command> durability_commands();
 
 inline constexpr Operand kDictionaryOperand{"NAME", "The dictionary"};
+inline constexpr Operand kForestOperand{"NAME", "The forest"};
 inline constexpr Operand kKeyOperand{"KEY", "Any bytes. If they start with --, put -- before them"};
 
 // For every command that lists entries.
@@ -33,6 +37,10 @@ Flag keys_only_flag();
 // --index.
 DictionaryOptions chosen_options(const Arguments& arguments);
 Flag index_flag();
+
+// For every command that builds a forest. 0 means that the flag was not given.
+std::uint64_t chosen_set_limit(const Arguments& arguments);
+Flag set_limit_flag();
 
 // For work that takes as long as the data needs, which the default timeout would cut off.
 CallOptions only_given_timeout(const Arguments& arguments);

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "client/cli/commands/commands.h"
+#include "client/cli/loading.h"
 #include "client/cli/results.h"
 #include "client/cli/units.h"
 #include "client/files/entry_reader.h"
@@ -38,12 +39,6 @@ LoadOptions load_options(const Arguments& arguments) {
       .dictionary = chosen_options(arguments),
       .replace = arguments.has("--replace"),
       .on_duplicate = kPolicies.at(arguments.choice("--on-duplicate", kPolicyNames).value_or(0))};
-}
-
-// "cities.csv line 212".
-std::string place(const Arguments& arguments, std::uint64_t line = files::FileError::kWholeFile) {
-  const std::string file = arguments["FILE"] == "-" ? "stdin" : arguments["FILE"];
-  return line == files::FileError::kWholeFile ? file : fmt::format("{} line {}", file, line);
 }
 
 std::string describe(const files::Reading& reading) {
@@ -95,51 +90,17 @@ JsonObject import_json(const LoadResult& result, const files::Reading& reading) 
       .number("duplicates", result.duplicates);
 }
 
-// The same error, with a sentence on what it has left behind.
-Error with_aftermath(const Error& error, std::string_view aftermath) {
-  std::string_view cause = error.what();
-  if (cause.ends_with('.')) cause.remove_suffix(1);
-  return Error(error.kind(), error.reason(), fmt::format("{}.\n{}", cause, aftermath));
-}
-
-void send_entries(files::EntryReader& reader, Load& load) {
-  try {
-    while (const std::optional<files::Entry> entry = reader.next()) {
-      load.add(entry->key, entry->value, {.line = entry->line});
-    }
-  } catch (const Error& error) {
-    if (error.reason() == Reason::kDuplicateKey) throw;
-    if (error.kind() != ErrorKind::kNoAnswer) throw with_aftermath(error, "Nothing was imported.");
-    // Before the commit, even a lost answer leaves no doubt.
-    throw Failure(ExitCode::kNoAnswer,
-                  fmt::format("{}. Nothing was imported.\nTry again, or allow more time with "
-                              "--timeout.",
-                              error.what()));
-  }
-}
-
-// A merge is not atomic, so one that is cut short keeps the keys that it has written.
-LoadResult commit(Load& load, const LoadOptions& options) {
-  try {
-    return load.commit();
-  } catch (const Error& error) {
-    const bool cut_short = error.reason() == Reason::kOutOfMemory ||
-                           error.reason() == Reason::kDiskFull ||
-                           error.reason() == Reason::kShuttingDown;
-    if (options.replace || options.dictionary.engine == Engine::kPerfect || !cut_short) throw;
-    throw with_aftermath(
-        error,
-        "If the dictionary existed, it may now hold part of the file. Importing it again is safe.");
-  }
-}
-
 void import_file(const Arguments& arguments, Context& context) {
   const files::ReadOptions how_to_read = read_options(arguments);
   const LoadOptions how_to_load = load_options(arguments);
   files::FileSource source(arguments["FILE"]);
   const auto reader = files::EntryReader::open(source, arguments["FILE"], how_to_read);
   Load load = context.client.load(arguments["NAME"], how_to_load, only_given_timeout(arguments));
-  send_entries(*reader, load);
+  before_commit([&] {
+    while (const std::optional<files::Entry> entry = reader->next()) {
+      load.add(entry->key, entry->value, {.line = entry->line});
+    }
+  });
 
   // A producer that fails leaves an empty file, which must not wipe a dictionary.
   const files::Reading& reading = reader->reading();
@@ -150,10 +111,7 @@ void import_file(const Arguments& arguments, Context& context) {
   }
   const LoadResult result = commit(load, how_to_load);
 
-  for (const files::Warning& warning : reading.warnings) {
-    context.console.tell(
-        fmt::format("warning: {}: {}", place(arguments, warning.line), warning.text));
-  }
+  tell_warnings(arguments, reading.warnings, context.console);
   context.console.tell(fmt::format("{}\n{}", describe(result, how_to_load), describe(reading)));
   if (context.json) context.console.write_line(import_json(result, reading).str());
 }
@@ -163,9 +121,7 @@ ExitCode import_command(const Arguments& arguments, Context& context) {
     import_file(arguments, context);
     return ExitCode::kDone;
   } catch (const files::FileError& error) {
-    throw Failure(ExitCode::kBadInput,
-                  fmt::format("{}: {}. Nothing was imported.\n{}", place(arguments, error.line()),
-                              error.what(), error.advice()));
+    throw bad_file(arguments, error);
   } catch (const Error& error) {
     if (error.reason() != Reason::kDuplicateKey) throw;
     // The server's message starts with the line.

@@ -50,6 +50,9 @@ JsonObject stats_json(const Stats& stats) {
         .number("index_bits_per_key", stats.snapshot->index_bits_per_key)
         .number("file_bytes", stats.snapshot->file_bytes);
   }
+  if (stats.forest) {
+    json.number("sets", stats.forest->sets).number("largest_set", stats.forest->largest_set);
+  }
   if (!stats.hash) return json;
   const Probes& probes = stats.hash->probes;
   return json.number("load_factor", stats.hash->load_factor)
@@ -67,9 +70,10 @@ std::string beside(double measured, double predicted) {
   return fmt::format("{:.2f} (predicted {:.2f})", measured, predicted);
 }
 
-std::string bytes_and_share(std::uint64_t bytes, std::uint64_t keys) {
+std::string bytes_and_share(std::uint64_t bytes, std::uint64_t keys,
+                            std::string_view noun = "key") {
   if (keys == 0 || bytes < keys) return format_bytes(bytes);
-  return fmt::format("{} ({} per key)", format_bytes(bytes), format_bytes(bytes / keys));
+  return fmt::format("{} ({} per {})", format_bytes(bytes), format_bytes(bytes / keys), noun);
 }
 
 std::string stats_text(const Stats& stats) {
@@ -80,7 +84,8 @@ std::string stats_text(const Stats& stats) {
   table.add({"engine", engine_name(summary)});
   if (options.hash_family) table.add({"hash", std::string(to_string(*options.hash_family))});
   table.add({"count", format_count(summary.count)});
-  table.add({"memory", bytes_and_share(summary.memory_bytes, summary.count)});
+  table.add({"memory", bytes_and_share(summary.memory_bytes, summary.count,
+                                       stats.forest ? "element" : "key")});
   if (options.max_load) table.add({"max load", fmt::format("{:.2f}", *options.max_load)});
   if (stats.hash) {
     const Probes& probes = stats.hash->probes;
@@ -100,6 +105,11 @@ std::string stats_text(const Stats& stats) {
                                     stats.snapshot->index_bits_per_key)});
     table.add({"file", bytes_and_share(stats.snapshot->file_bytes, summary.count)});
   }
+  if (stats.forest) {
+    table.add({"sets", format_count(stats.forest->sets)});
+    table.add({"largest set", format_count(stats.forest->largest_set)});
+  }
+  if (options.max_set_size != 0) table.add({"max set size", format_count(options.max_set_size)});
   if (summary.progress) table.add({"progress", format_progress(*summary.progress)});
   return table.str();
 }
@@ -183,14 +193,18 @@ std::vector<Command> status_commands() {
        .summary = "Check that the server answers",
        .example = "roost ping --server 127.0.0.1:7667",
        .run = ping},
-      {.name = "list", .summary = "List the dictionaries", .example = "roost list", .run = list},
+      {.name = "list",
+       .summary = "List the dictionaries and forests",
+       .example = "roost list",
+       .run = list},
       {.name = "stats",
-       .summary = "Describe a dictionary, or the server",
-       .operands = {{"NAME", "The dictionary. Without it, the server", Operand::Count::kOptional}},
+       .summary = "Describe a dictionary, a forest, or the server",
+       .operands = {{"NAME", "The dictionary or forest. Without it, the server",
+                     Operand::Count::kOptional}},
        .example = "roost stats cities",
        .run = stats},
       {.name = "count",
-       .summary = "Print the number of keys",
+       .summary = "Print the number of keys or elements",
        .operands = {kDictionaryOperand},
        .details =
            "The count of a hash dictionary may include expired keys that are not yet reclaimed.",

@@ -36,7 +36,7 @@ std::string mistake(const Words& words) {
 }
 
 TEST(CommandLine, TakesGlobalFlagsAnywhereAndTheLastOneWins) {
-  const auto [command, arguments] =
+  const auto [command, arguments, for_forests] =
       parse({"--server", "list", "--timeout=1s", "count", "--json", "d", "--timeout", "2s"});
   EXPECT_EQ(command->name, "count");
   EXPECT_EQ(arguments["NAME"], "d");
