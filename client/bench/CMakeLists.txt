@@ -1,4 +1,5 @@
-add_library(roost_bench STATIC benchmark.cc histogram.cc pipeline_lane.cc report.cc unary_lane.cc)
+add_library(roost_bench STATIC
+  benchmark.cc histogram.cc pipeline_lane.cc report.cc unary_lane.cc union_benchmark.cc)
 target_link_libraries(roost_bench
   PUBLIC roost::client
   PRIVATE roost_settings roost_messages fmt::fmt Threads::Threads)

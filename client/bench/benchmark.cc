@@ -5,45 +5,13 @@
 #include <algorithm>
 #include <cstdio>
 #include <future>
-#include <random>
 #include <vector>
 
 #include "client/bench/lane.h"
+#include "client/bench/scratch.h"
 
 namespace roost::bench {
 namespace {
-
-std::uint64_t random_word() {
-  std::random_device device;
-  return std::uniform_int_distribution<std::uint64_t>()(device);
-}
-
-// A dictionary that this run has created, and so may drop. It holds the name until the load
-// replaces it, on the engine to be measured.
-class ScratchDictionary {
- public:
-  explicit ScratchDictionary(Client& client)
-      : client_(client), name_(fmt::format("roost-bench-{:016x}", random_word())) {
-    client_.create(name_);
-  }
-  ScratchDictionary(const ScratchDictionary&) = delete;
-  ScratchDictionary& operator=(const ScratchDictionary&) = delete;
-
-  ~ScratchDictionary() {
-    try {
-      client_.drop(name_);
-    } catch (const Error& error) {
-      if (error.reason() == Reason::kNameNotFound) return;
-      std::fprintf(stderr, "roost-bench: could not drop %s: %s\n", name_.c_str(), error.what());
-    }
-  }
-
-  const std::string& name() const { return name_; }
-
- private:
-  Client& client_;
-  std::string name_;
-};
 
 // What one thread owns.
 struct Worker {
@@ -68,7 +36,7 @@ class Benchmark {
       : settings_(settings),
         interrupted_(interrupted),
         client_(settings.client),
-        dictionary_(client_),
+        dictionary_(client_, Scratch::Kind::kDictionary),
         dataset_(settings.value_size) {}
 
   std::optional<Measurement> run() {
@@ -144,7 +112,7 @@ class Benchmark {
   const Settings& settings_;
   const std::atomic<bool>& interrupted_;
   Client client_;
-  ScratchDictionary dictionary_;
+  Scratch dictionary_;  // Holds the name until the load replaces it, on the engine to be measured.
   Dataset dataset_;
   std::vector<Worker> workers_;
 };

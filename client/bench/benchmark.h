@@ -18,5 +18,8 @@ struct Measurement {
 // it, also when it throws. Gives up and returns nothing soon after `interrupted` becomes true.
 std::optional<Measurement> run_benchmark(const Settings& settings,
                                          const std::atomic<bool>& interrupted);
+// The same for the workload `union`, on forests of its own.
+std::optional<Measurement> run_union_benchmark(const Settings& settings,
+                                               const std::atomic<bool>& interrupted);
 
 }  // namespace roost::bench

@@ -58,6 +58,14 @@ void check_together(const Settings& settings) {
   }
 }
 
+void settle_for_unions(const CLI::App& app, Settings& settings) {
+  for (const char* const flag : {"--engine", "--value-size"}) {
+    if (app.count(flag) > 0) throw CLI::ValidationError(flag, "a forest has none. Leave it out");
+  }
+  settings.engine = Engine::kForest;
+  settings.value_size = 0;
+}
+
 void add_flags(CLI::App& app, Settings& settings) {
   const auto engines = engine_names();
   app.option_defaults()->always_capture_default();
@@ -71,12 +79,14 @@ void add_flags(CLI::App& app, Settings& settings) {
   app.add_option_function<std::string>(
          "--workload",
          [&](const std::string& name) {
-           settings.workload = name == "get" ? WorkloadKind::kGet : WorkloadKind::kPut;
+           for (const auto kind : {WorkloadKind::kGet, WorkloadKind::kPut, WorkloadKind::kUnion}) {
+             if (name == to_string(kind)) settings.workload = kind;
+           }
          },
-         "Read or overwrite random keys")
-      ->check(CLI::IsMember({"get", "put"}))
+         "Read or overwrite random keys, or unite random elements")
+      ->check(CLI::IsMember({"get", "put", "union"}))
       ->default_str("get");
-  app.add_option("--keys", settings.keys, "How many 16-byte keys to load")
+  app.add_option("--keys", settings.keys, "How many 16-byte keys or elements to load")
       ->check(CLI::Range(1, 2'000'000'000));
   app.add_option("--value-size", settings.value_size, "Bytes in each value")
       ->check(CLI::Range(0, 3 * 1024 * 1024));
@@ -89,7 +99,10 @@ void add_flags(CLI::App& app, Settings& settings) {
          "--duration", [&](const std::string& text) { settings.duration = parse_duration(text); },
          "How long to measure")
       ->default_str("10s");
-  app.callback([&] { check_together(settings); });
+  app.callback([&] {
+    if (settings.workload == WorkloadKind::kUnion) settle_for_unions(app, settings);
+    check_together(settings);
+  });
 }
 
 ExitCode complain(ExitCode code, const char* message) {
@@ -119,7 +132,8 @@ ExitCode run(int argc, char** argv) {
   // Debian's Abseil otherwise records every lock that gRPC takes, in a graph.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   stop_on_signals();
-  const auto measurement = run_benchmark(settings, interrupted);
+  const bool unions = settings.workload == WorkloadKind::kUnion;
+  const auto measurement = (unions ? run_union_benchmark : run_benchmark)(settings, interrupted);
   if (!measurement) return complain(kInterrupted, "interrupted");
   fmt::print("{}", (json ? json_report : text_report)(settings, *measurement));
   if (std::fflush(stdout) != 0) return complain(kFaults, "cannot write the report");

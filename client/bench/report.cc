@@ -29,13 +29,18 @@ std::string fill_in(std::string_view form, const Settings& settings,
 }  // namespace
 
 std::string text_report(const Settings& settings, const Measurement& measurement) {
-  return fill_in(
-      "workload    {workload} on {engine}, {keys} keys, {value_size}-byte values\n"
-      "load        connections {connections}, threads {threads}, depth {depth}\n"
-      "throughput  {rate:.0f} per second ({operations} in {seconds:.2f} s)\n"
-      "latency     p50 {p50:.0f} us, p99 {p99:.0f} us, p99.9 {p999:.0f} us, max {max:.0f} us\n"
-      "faults      {errors} errors, {misses} misses, {wrong} wrong answers\n",
-      settings, measurement);
+  const std::string_view data =
+      settings.workload == WorkloadKind::kUnion
+          ? "workload    {workload} on {engine}, {keys} elements\n"
+          : "workload    {workload} on {engine}, {keys} keys, {value_size}-byte values\n";
+  return fill_in(data, settings, measurement) +
+         fill_in(
+             "load        connections {connections}, threads {threads}, depth {depth}\n"
+             "throughput  {rate:.0f} per second ({operations} in {seconds:.2f} s)\n"
+             "latency     p50 {p50:.0f} us, p99 {p99:.0f} us, p99.9 {p999:.0f} us, max {max:.0f} "
+             "us\n"
+             "faults      {errors} errors, {misses} misses, {wrong} wrong answers\n",
+             settings, measurement);
 }
 
 std::string json_report(const Settings& settings, const Measurement& measurement) {

@@ -9,9 +9,10 @@
 
 namespace roost::bench {
 
-enum class WorkloadKind { kGet, kPut };
+enum class WorkloadKind { kGet, kPut, kUnion };
 
 constexpr std::string_view to_string(WorkloadKind kind) {
+  if (kind == WorkloadKind::kUnion) return "union";
   return kind == WorkloadKind::kGet ? "get" : "put";
 }
 

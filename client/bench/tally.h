@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -19,6 +20,12 @@ struct Tally {
 
   void check_put(const Outcome& outcome) {
     if (check_found(outcome) && !outcome.applied) ++wrong_answers;
+  }
+
+  // Returns whether there was one.
+  bool count_refusal(const std::optional<Error>& refusal) {
+    if (refusal && errors++ == 0) first_error = refusal->what();
+    return refusal.has_value();
   }
 
   void merge(const Tally& other) {

@@ -3,6 +3,7 @@
 import importlib
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -22,14 +23,16 @@ def generate_messages(directory):
 
 
 class FaultyServer(grpc.GenericRpcHandler):
-    """Holds one dictionary. `fault` befalls the first key that is loaded, and may be None."""
+    """Holds a dictionary and a forest. `fault`, or None, befalls the first key or every element."""
 
     def __init__(self, messages, fault):
         self.messages = messages
         self.fault = fault
         self.entries = {}
+        self.sets = {}  # The members of each element's set, oldest first.
         self.calls = set()
         self.dropped = False
+        self._uniting = threading.Lock()
 
     @contextmanager
     def serving(self):
@@ -79,6 +82,29 @@ class FaultyServer(grpc.GenericRpcHandler):
         return {"outcomes": outcomes[1:] if self.fault == "short reply" else outcomes}
 
     batch = pipeline
+
+    def add(self, request, _):
+        self.sets = {element: [element] for element in request.elements}
+        return {"outcomes": [{"added": True}] * len(request.elements)}
+
+    def union(self, request, _):
+        with self._uniting:
+            return {"outcomes": [self._unite(pair.left, pair.right) for pair in request.pairs]}
+
+    def find(self, request, _):
+        return {"outcomes": [
+            {"found": self.fault != "missing key", "size": len(self.sets[element]),
+             "representative": self.sets[element][-1 if self.fault == "wrong value" else 0]}
+            for element in request.elements]}
+
+    def _unite(self, left, right):
+        if self.fault == "refusal":
+            return {"error": {"message": "no room"}}
+        members = [x for x, held in self.sets.items() if left in held or right in held]
+        merged = len(members) > len(self.sets[left])
+        if self.fault != "lost write":
+            self.sets.update(dict.fromkeys(members, members))
+        return {"merged": merged, "size": len(members)}
 
     def _fault_of(self, key):
         return self.fault if key == next(iter(self.entries)) else None

@@ -32,7 +32,7 @@ def catalog(server, messages):
         yield call
 
 
-@pytest.mark.parametrize("workload", ["get", "put"])
+@pytest.mark.parametrize("workload", ["get", "put", "union"])
 @pytest.mark.parametrize("depth", [1, 256])
 def test_a_run_reports_figures_that_agree(server, workload, depth):
     result = bench(server.address, "--workload", workload, "--depth", depth,
@@ -64,9 +64,10 @@ def test_values_may_have_any_size(server, workload, size):
     assert b"0 errors, 0 misses, 0 wrong answers" in result.stdout
 
 
-def test_it_drops_only_its_own_dictionary(server, catalog):
+@pytest.mark.parametrize("workload", ["get", "union"])
+def test_it_drops_only_what_it_made(server, catalog, workload):
     catalog("Create", name="roost-bench")
-    assert bench(server.address).returncode == 0
+    assert bench(server.address, "--workload", workload).returncode == 0
     assert [summary.name for summary in catalog("List").summaries] == ["roost-bench"]
 
 
@@ -107,6 +108,19 @@ def test_each_kind_of_wrong_answer_is_counted(messages, depth, workload, fault, 
     assert server.dropped
 
 
+@pytest.mark.parametrize("fault, counter", [
+    (None, None), ("wrong value", "wrong_answers"), ("lost write", "wrong_answers"),
+    ("missing key", "misses"), ("refusal", "errors")])
+def test_each_kind_of_wrong_set_is_counted(messages, fault, counter):
+    server = FaultyServer(messages, fault)
+    with server.serving() as address:
+        result = bench(address, "--workload", "union", "--depth", 8, "--json", keys=40)
+    report = json.loads(result.stdout)
+    counted = [name for name in ("errors", "misses", "wrong_answers") if report[name]]
+    assert (result.returncode, counted) == ((1, [counter]) if fault else (0, []))
+    assert server.dropped
+
+
 @pytest.mark.parametrize("fault", ["broken stream", "short reply"])
 def test_a_failed_stream_ends_the_run_without_figures(messages, fault):
     server = FaultyServer(messages, fault)
@@ -132,7 +146,8 @@ def test_no_server_is_exit_code_3(closed_port):
 @pytest.mark.parametrize("flags", [
     "--engine btree", "--workload scan", "--keys 0", "--depth 0", "--value-size -1",
     "--duration 10", "--duration nans", "--threads 5 --connections 4",
-    "--depth 256 --workload put --value-size 100000", "--workload put --engine perfect",
+    "--depth 256 --workload put --value-size 100000", "--engine treap --workload union",
+    "--workload put --engine perfect",
 ])
 def test_bad_usage_names_the_flag(closed_port, flags):
     result = run("roost-bench", "--server", closed_port, *flags.split())
