@@ -22,6 +22,13 @@ def fork(parent):
     return random.Random(parent.getrandbits(64))
 
 
+class Checkpointer:
+    def run(self, client, tick):
+        client.checkpoint()
+        while tick():
+            client.checkpoint()
+
+
 class Crowd:
     """Calls `member.run(client, tick)` for each member, on its own thread and connection.
 

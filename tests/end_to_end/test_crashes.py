@@ -9,7 +9,7 @@ from collections import Counter
 
 import pytest
 
-from crowd import Crowd, fork, seeded_random
+from crowd import Checkpointer, Crowd, fork, seeded_random
 from programs import wait_until
 from reshapers import Converter, Freezer, Splitter, TurnWriter
 from terminal import Roost
@@ -18,13 +18,6 @@ from writers import Bank, CatalogWriter, MergeWriter, PipelineWriter, SingleWrit
 ROUNDS = int(os.environ.get("ROOST_TEST_ROUNDS", 6))
 BALLAST = 200_000  # Keys that make checkpoints and recovery last long enough to be hit.
 ATTEMPTS = 50  # At hitting such a moment. Those that miss are verified all the same.
-
-
-class Checkpointer:
-    def run(self, client, tick):
-        client.checkpoint()
-        while tick():
-            client.checkpoint()
 
 
 class Trial:
