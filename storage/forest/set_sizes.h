@@ -37,6 +37,18 @@ class SetSizes {
     }
   }
 
+  // Two sets become one.
+  void merge(std::uint32_t one, std::uint32_t other) noexcept {
+    remove(other);
+    // Most often the largest set is the one that grows, and so it keeps its place.
+    if (one >= kSmall && large_.back().size == one && large_.back().sets == 1) {
+      large_.back().size += other;
+      return;
+    }
+    remove(one);
+    add(one + other);
+  }
+
   std::uint32_t sets() const { return sets_; }
 
   std::uint32_t largest() const {

@@ -64,13 +64,13 @@ class Trees {
   }
 
   NodeId find(NodeId id) {
-    for (Node* node = &nodes_[id]; !node->is_root(); node = &nodes_[id]) {
-      const Node& parent = nodes_[id = node->up];
-      if (parent.is_root()) break;
-      if (!is_recent(parent) || is_recent(*node)) node->up = parent.up;
-      id = parent.up;
+    // Most paths have no link or one, and which of the two cannot be predicted.
+    for (NodeId parent = above(id);; parent = above(id)) {
+      const Node& upper = nodes_[parent];
+      if (upper.is_root()) return parent;
+      if (!is_recent(upper) || is_recent(nodes_[id])) nodes_[id].up = upper.up;
+      id = upper.up;
     }
-    return id;
   }
 
   // Starts the cache misses of up to kMostFetched finds, so that they overlap. Overwrites `ids`.
@@ -111,14 +111,12 @@ class Trees {
 
   // Makes one tree of two, and returns its root. That is named only if it was.
   NodeId link(NodeId one, NodeId other) noexcept {
-    const NodeId root = weight(one) >= weight(other) ? one : other;
+    const NodeId root = choose(weight(one) >= weight(other), one, other);
     Node& heavy = nodes_[root];
     Node& light = nodes_[one ^ other ^ root];
-    sizes_.remove(heavy.up & ~kRoot);
-    sizes_.remove(light.up & ~kRoot);
+    sizes_.merge(heavy.up & ~kRoot, light.up & ~kRoot);
     heavy.up += light.up & ~kRoot;
-    sizes_.add(heavy.up & ~kRoot);
-    heavy.oldest = is_older(light.oldest, heavy.oldest) ? light.oldest : heavy.oldest;
+    heavy.oldest = choose(is_older(light.oldest, heavy.oldest), light.oldest, heavy.oldest);
     heavy.aside += light.aside & ~kNamed;
     std::swap(heavy.next, light.next);
     light.up = root;
@@ -166,6 +164,12 @@ class Trees {
     std::uint64_t mark;  // 52 bits of birth, 11 that count the node's uses, and kVacant.
   };
 
+  // Compilers turn `?:` into a branch, which would be mispredicted half of the time.
+  static NodeId choose(bool first, NodeId one, NodeId other) {
+    return other ^ ((one ^ other) & (0 - static_cast<NodeId>(first)));
+  }
+  // Its parent, or itself if it is a root.
+  NodeId above(NodeId id) const { return choose(nodes_[id].is_root(), id, nodes_[id].up); }
   bool is_recent(const Node& linked) const { return moment_ != 0 && linked.aside == moment_; }
   std::size_t to_append(std::size_t nodes) const {
     return keeps_moment() ? nodes : nodes - std::min(nodes, free_count_);

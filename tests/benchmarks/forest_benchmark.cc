@@ -31,14 +31,15 @@ void report(benchmark::State& state, std::size_t unions, std::size_t merges) {
   state.counters["merges"] = static_cast<double>(merges);
 }
 
-void core_arrays(benchmark::State& state) {
+[[gnu::flatten]] void core_arrays(benchmark::State& state) {
   const std::span ends(random_pairs());
   std::size_t merges = 0;
+  Memory memory;
+  Account account(memory);
+  std::optional<Trees> current;
   for ([[maybe_unused]] auto iteration : state) {
     state.PauseTiming();
-    Memory memory;
-    Account account(memory);
-    Trees trees(account);
+    Trees& trees = current.emplace(account);
     for (std::size_t i = 0; i < kNodes; ++i) {
       trees.make_room(1);
       trees.add(i);
@@ -64,18 +65,18 @@ static_assert(2 * kNodes % Trees::kMostFetched == 0);
 
 // Boost at its best: one-byte ranks, and huge pages like the forest's.
 template <class Find>
-void boost_disjoint_sets(benchmark::State& state) {
+[[gnu::flatten]] void boost_disjoint_sets(benchmark::State& state) {
   const std::span ends(random_pairs());
   std::size_t merges = 0;
+  constexpr std::size_t kHugePage = 2 * kMiB;
+  constexpr std::size_t kBytes = ((5 * kNodes / kHugePage) + 1) * kHugePage;
+  const std::unique_ptr<void, void (*)(void*)> block(std::aligned_alloc(kHugePage, kBytes),
+                                                     std::free);
+  madvise(block.get(), kBytes, MADV_HUGEPAGE);
+  auto* const parents = static_cast<NodeId*>(block.get());
+  auto* const ranks = reinterpret_cast<std::uint8_t*>(parents + kNodes);
   for ([[maybe_unused]] auto iteration : state) {
     state.PauseTiming();
-    constexpr std::size_t kHugePage = 2 * kMiB;
-    constexpr std::size_t kBytes = ((5 * kNodes / kHugePage) + 1) * kHugePage;
-    const std::unique_ptr<void, void (*)(void*)> block(std::aligned_alloc(kHugePage, kBytes),
-                                                       std::free);
-    madvise(block.get(), kBytes, MADV_HUGEPAGE);
-    auto* const parents = static_cast<NodeId*>(block.get());
-    auto* const ranks = reinterpret_cast<std::uint8_t*>(parents + kNodes);
     boost::disjoint_sets<std::uint8_t*, NodeId*, Find> sets(ranks, parents);
     for (NodeId id = 0; id < kNodes; ++id) sets.make_set(id);
     state.ResumeTiming();
