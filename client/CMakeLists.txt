@@ -1,4 +1,5 @@
 add_subdirectory(library)
+add_subdirectory(credentials)
 add_subdirectory(files)
 add_subdirectory(cli)
 add_subdirectory(bench)

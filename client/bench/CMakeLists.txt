@@ -6,4 +6,4 @@ target_link_libraries(roost_bench
 
 add_executable(roost-bench main.cc)
 target_link_libraries(roost-bench PRIVATE
-  roost_settings roost_allocator roost_bench absl::synchronization CLI11::CLI11 fmt::fmt)
+  roost_settings roost_allocator roost_bench roost_credentials absl::synchronization CLI11::CLI11 fmt::fmt)

@@ -8,12 +8,14 @@
 #include <cstdio>
 #include <cstdlib>
 #include <map>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "client/bench/benchmark.h"
 #include "client/bench/dataset.h"
 #include "client/bench/report.h"
+#include "client/credentials/flags.h"
 
 namespace roost::bench {
 namespace {
@@ -105,6 +107,25 @@ void add_flags(CLI::App& app, Settings& settings) {
   });
 }
 
+void add_credential_flags(CLI::App& app) {
+  for (const auto& [name, value, help] : credentials::flags()) {
+    if (value.empty()) {
+      app.add_flag(std::string(name))->description(std::string(help))->disable_flag_override();
+    } else {
+      app.add_option(std::string(name))
+          ->description(std::string(help))
+          ->type_name(std::string(value));
+    }
+  }
+}
+
+void take_credentials(const CLI::App& app, ClientOptions& options) {
+  credentials::configure(options, [&](std::string_view flag) -> std::optional<std::string> {
+    const auto& values = app.get_option(std::string(flag))->results();
+    return values.empty() ? std::nullopt : std::optional(values.back());
+  });
+}
+
 ExitCode complain(ExitCode code, const char* message) {
   std::fprintf(stderr, "roost-bench: %s\n", message);
   return code;
@@ -122,12 +143,15 @@ ExitCode run(int argc, char** argv) {
                "roost-bench");
   app.set_version_flag("--version", "roost-bench " ROOST_VERSION);
   add_flags(app, settings);
+  add_credential_flags(app);
   app.add_flag("--json", json, "Print the result as one JSON object");
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kDone : kBadUsage;
   }
+  take_credentials(app, settings.client);
+  credentials::silence_grpc();
 
   // Debian's Abseil otherwise records every lock that gRPC takes, in a graph.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
@@ -151,7 +175,12 @@ int main(int argc, char** argv) {
   try {
     return run(argc, argv);
   } catch (const roost::Error& error) {
-    return complain(exit_code(error.kind()), error.what());
+    const std::string_view next = roost::credentials::advice(error);
+    const std::string message =
+        fmt::format("{}{}{}", error.what(), next.empty() ? "" : ".\n", next);
+    return complain(exit_code(error.kind()), message.c_str());
+  } catch (const std::invalid_argument& error) {
+    return complain(kBadUsage, error.what());
   } catch (const std::exception& error) {
     return complain(kFaults, error.what());
   }

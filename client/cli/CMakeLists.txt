@@ -7,7 +7,7 @@ add_library(roost_cli STATIC
   commands/import.cc commands/ordered.cc commands/snapshots.cc commands/status.cc commands/txn.cc)
 target_link_libraries(roost_cli
   PUBLIC roost::client
-  PRIVATE roost_settings roost_files CLI11::CLI11 fmt::fmt simdjson::simdjson)
+  PRIVATE roost_settings roost_credentials roost_files CLI11::CLI11 fmt::fmt simdjson::simdjson)
 
 add_executable(roost main.cc)
-target_link_libraries(roost PRIVATE roost_settings roost_allocator roost_cli)
+target_link_libraries(roost PRIVATE roost_settings roost_allocator roost_cli roost_credentials)

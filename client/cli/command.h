@@ -60,6 +60,7 @@ struct Context {
   Console& console;
   std::string_view server;
   bool json = false;
+  bool has_token = false;
 };
 
 inline constexpr std::string_view kForestGroup = "uf";

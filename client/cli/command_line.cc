@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/credentials/flags.h"
 #include "client/files/escape.h"
 
 namespace roost::cli {
@@ -131,14 +132,19 @@ Words take_leading_flags(const Words& words, Arguments& arguments) {
 }  // namespace
 
 std::span<const Flag> global_flags() {
-  static const std::vector<Flag> flags = {
-      {"--server", "ADDR",
-       fmt::format("host:port or unix:PATH (default: $ROOST_SERVER, or {})", kDefaultServer)},
-      {"--json", "", "Print each result as one JSON object on one line"},
-      {"--timeout", "DURATION", "How long to wait for each answer (default: 30s)"},
-      {"--help", "", "Show help"},
-      {"--version", "", "Show the version of this program"},
-  };
+  static const std::vector<Flag> flags = [] {
+    std::vector<Flag> all = {
+        {"--server", "ADDR",
+         fmt::format("host:port or unix:PATH (default: $ROOST_SERVER, or {})", kDefaultServer)},
+        {"--json", "", "Print each result as one JSON object on one line"},
+        {"--timeout", "DURATION", "How long to wait for each answer (default: 30s)"},
+    };
+    for (const auto& [name, value, help] : credentials::flags())
+      all.push_back({name, value, std::string(help)});
+    all.push_back({"--help", "", "Show help"});
+    all.push_back({"--version", "", "Show the version of this program"});
+    return all;
+  }();
   return flags;
 }
 

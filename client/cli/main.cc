@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "client/cli/program.h"
+#include "client/credentials/flags.h"
 
 namespace {
 
@@ -19,6 +20,7 @@ void occupy_closed_streams() {
 
 int main(int argc, char** argv) {
   occupy_closed_streams();
+  roost::credentials::silence_grpc();
   std::signal(SIGPIPE, SIG_IGN);  // The console notices a closed pipe, and the command then ends.
   return static_cast<int>(roost::cli::run_program({argv + 1, argv + argc}));
 }

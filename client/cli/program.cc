@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <cstdlib>
+#include <stdexcept>
 #include <utility>
 
 #include "client/cli/command_line.h"
 #include "client/cli/commands/commands.h"
 #include "client/cli/help.h"
 #include "client/cli/units.h"
+#include "client/credentials/flags.h"
 
 namespace roost::cli {
 namespace {
@@ -28,8 +30,17 @@ ClientOptions client_options(const Arguments& arguments) {
   return options;
 }
 
+// Adds the credentials to `options`.
+Client make_client(ClientOptions& options, const Arguments& arguments) try {
+  credentials::configure(options, [&](std::string_view flag) { return arguments.find(flag); });
+  return Client(options);
+} catch (const std::invalid_argument& problem) {
+  throw Failure(ExitCode::kBadInput, fmt::format("{}.", problem.what()));
+}
+
 // What can be done from the command line, beyond what the error itself says.
 std::string_view advice(const Error& error, const Command& command) {
+  if (const std::string_view next = credentials::advice(error); !next.empty()) return next;
   if (error.kind() == ErrorKind::kUnreachable) {
     return "Start one with `roostd`, or with `./dev serve` in a checkout.\n"
            "To use another, pass --server or set ROOST_SERVER.";
@@ -91,9 +102,9 @@ ExitCode execute(const Invocation& invocation, Console& console) {
   }
   if (command == nullptr) throw UsageError("a command is missing.");
 
-  const ClientOptions options = client_options(arguments);
-  Client client(options);
-  Context context{client, console, options.server, arguments.has("--json")};
+  ClientOptions options = client_options(arguments);
+  Client client = make_client(options, arguments);
+  Context context{client, console, options.server, arguments.has("--json"), !options.token.empty()};
   try {
     return command->run(arguments, context);
   } catch (const Error& error) {

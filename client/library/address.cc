@@ -27,7 +27,12 @@ bool is_local(const std::string& host) {
 }  // namespace
 
 Address parse_address(std::string_view server) {
-  if (server.starts_with("unix:")) return {.target = std::string(server), .local = true};
+  if (server.starts_with("unix:")) {
+    return {.target = std::string(server),
+            .local = true,
+            .host = "localhost",
+            .socket_path = std::string(server.substr(server.find(':') + 1))};
+  }
 
   std::string_view host = server;
   std::string_view port = kDefaultPort;
@@ -37,9 +42,12 @@ Address parse_address(std::string_view server) {
     port = server.substr(colon + 1);
   }
   const bool bracketed = host.starts_with('[') && host.ends_with(']');
+  const std::string name(bracketed ? host.substr(1, host.size() - 2) : host);
   // The explicit scheme keeps gRPC from taking a host named "xds" or "ipv4" for one.
   return {.target = fmt::format("dns:///{}:{}", host, port),
-          .local = is_local(std::string(bracketed ? host.substr(1, host.size() - 2) : host))};
+          .local = is_local(name),
+          .host = name,
+          .port = std::string(port)};
 }
 
 }  // namespace roost::detail

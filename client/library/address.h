@@ -9,6 +9,9 @@ namespace roost::detail {
 struct Address {
   std::string target;
   bool local = false;  // On this machine, and so never to be reached through a proxy.
+  std::string host;    // Without brackets. That of a Unix socket is "localhost".
+  std::string port;
+  std::string socket_path;
 };
 
 // Takes what ClientOptions::server does. Nonsense gives a target that cannot be reached.

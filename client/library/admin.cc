@@ -44,6 +44,15 @@ ServerInfo Client::info(const CallOptions& call) {
   return info;
 }
 
+bool Client::is_serving(const CallOptions& call) {
+  // Read by hand, since a program that links gRPC's own health messages could not also link ours.
+  constexpr char kStatus = 1;
+  constexpr char kServing = 1;
+  const std::string reply =
+      connection_->start(detail::method::kHealthCheck, "", connection_->deadline(call)).finish();
+  return reply == std::string{kStatus << 3, kServing};
+}
+
 std::uint64_t Client::checkpoint(const CallOptions& call) {
   const auto reply = detail::ask_patiently<v1::CheckpointResponse>(
       *connection_, detail::method::kCheckpoint, v1::CheckpointRequest(), call);

@@ -11,10 +11,13 @@
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "client/library/address.h"
+#include "client/library/diagnosis.h"
+#include "client/library/tls.h"
 #include "roost/v1/error.pb.h"
 
 namespace roost::detail {
@@ -71,8 +74,9 @@ Error to_error(const grpc::Status& status, const grpc::ClientContext& context,
       return {ErrorKind::kRefused, Reason::kUnknown,
               fmt::format("{} does not know this call. Is it an up-to-date roostd?", server)};
     case grpc::StatusCode::UNAUTHENTICATED:
+      return {ErrorKind::kRefused, Reason::kUnauthenticated, status.error_message()};
     case grpc::StatusCode::PERMISSION_DENIED:
-      return {ErrorKind::kRefused, Reason::kUnknown, status.error_message()};
+      return {ErrorKind::kRefused, Reason::kPermissionDenied, status.error_message()};
     default:
       return no_answer(server, status.error_message());
   }
@@ -102,6 +106,17 @@ std::string to_bytes(const grpc::ByteBuffer& buffer, std::string_view server) {
 
 void decode(const std::string& bytes, Message& response, std::string_view server) {
   if (!response.ParseFromString(bytes)) throw no_answer(server, "its reply is malformed");
+}
+
+// gRPC aborts the process on metadata that is not printable.
+std::string to_authorization(const std::string& token) {
+  constexpr std::size_t kMostTokenBytes = 4096;
+  const auto is_visible = [](char c) { return c > ' ' && c <= '~'; };
+  if (token.size() > kMostTokenBytes || !std::ranges::all_of(token, is_visible)) {
+    throw std::invalid_argument(
+        "the token is too long, or holds more than visible ASCII characters");
+  }
+  return token.empty() ? "" : "Bearer " + token;
 }
 
 }  // namespace
@@ -158,6 +173,7 @@ class Stream::State {
 
   const std::string& server() const { return server_; }
   Queue& queue() { return queue_; }
+  grpc::ClientContext& context() { return context_; }
 
   void start(const Channel& channel, const std::string& method) {
     call_ = grpc::GenericStub(channel).PrepareCall(&context_, method, &queue_);
@@ -293,9 +309,16 @@ void Stream::fail(const Error& error) { state_->fail(error); }
 
 class Connection::State {
  public:
-  explicit State(ClientOptions options) : options_(std::move(options)) {}
+  explicit State(ClientOptions options)
+      : options_(std::move(options)),
+        authorization_(to_authorization(options_.token)),
+        tls_(options_.tls ? TlsFiles::read(*options_.tls) : TlsFiles()) {}
 
   const ClientOptions& options() const { return options_; }
+
+  void authorize(grpc::ClientContext& context) const {
+    if (!authorization_.empty()) context.AddMetadata("authorization", authorization_);
+  }
 
   // Calls start only on a connected channel. That is how kUnreachable can promise that nothing was
   // sent: gRPC's own UNAVAILABLE does not say on which side of the sending it arose.
@@ -304,7 +327,9 @@ class Connection::State {
     Channel channel = usable_channel();
     for (auto state = channel->GetState(true); state != GRPC_CHANNEL_READY;
          state = channel->GetState(true)) {
-      if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) throw unreachable("");
+      if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+        throw diagnose(options_, tls_, deadline.time).value_or(unreachable(""));
+      }
       if (!channel->WaitForStateChange(state, deadline.time)) {
         throw unreachable(fmt::format(" within {} ms", deadline.timeout.count()));
       }
@@ -331,7 +356,14 @@ class Connection::State {
     arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
     // Otherwise all of a process's channels to one address share a connection.
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-    return grpc::CreateCustomChannel(address.target, grpc::InsecureChannelCredentials(), arguments);
+    if (!options_.tls) {
+      return grpc::CreateCustomChannel(address.target, grpc::InsecureChannelCredentials(),
+                                       arguments);
+    }
+    const std::string& name = options_.tls->server_name;
+    if (!name.empty()) arguments.SetSslTargetNameOverride(name);
+    return grpc::CreateCustomChannel(
+        address.target, grpc::SslCredentials({tls_.roots, tls_.key, tls_.chain}), arguments);
   }
 
   Error unreachable(std::string_view detail) const {
@@ -340,6 +372,8 @@ class Connection::State {
   }
 
   const ClientOptions options_;
+  const std::string authorization_;
+  const TlsFiles tls_;
   std::mutex mutex_;
   Channel channel_;
 };
@@ -367,6 +401,7 @@ Call Connection::start(const std::string& method, std::string_view request,
   const grpc::ByteBuffer bytes = to_buffer(request);
   auto call = std::make_unique<Call::State>(state_->options().server, deadline.timeout);
   grpc::GenericStub stub(state_->connect(call->queue, deadline));
+  state_->authorize(call->context);
   call->context.set_deadline(deadline.time);
   call->reader = stub.PrepareUnaryCall(&call->context, method, bytes, &call->queue);
   call->reader->StartCall();
@@ -377,6 +412,7 @@ Call Connection::start(const std::string& method, std::string_view request,
 
 Stream Connection::open(const std::string& method, const Deadline& deadline) {
   auto stream = std::make_unique<Stream::State>(state_->options().server, deadline.timeout);
+  state_->authorize(stream->context());
   stream->start(state_->connect(stream->queue(), deadline), method);
   return Stream(std::move(stream));
 }

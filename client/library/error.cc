@@ -4,7 +4,7 @@
 
 namespace roost {
 
-static_assert(static_cast<int>(Reason::kSetNotFound) == v1::ErrorReason_MAX,
+static_assert(static_cast<int>(Reason::kPermissionDenied) == v1::ErrorReason_MAX,
               "Reason must list the whole catalogue, with the same numbers");
 
 std::string_view to_string(Reason reason) {

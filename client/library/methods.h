@@ -3,6 +3,7 @@
 
 namespace roost::detail::method {
 
+inline constexpr const char* kHealthCheck = "/grpc.health.v1.Health/Check";
 inline constexpr const char* kInfo = "/roost.v1.AdminService/Info";
 inline constexpr const char* kCheckpoint = "/roost.v1.AdminService/Checkpoint";
 inline constexpr const char* kBackup = "/roost.v1.AdminService/Backup";

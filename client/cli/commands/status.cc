@@ -132,13 +132,30 @@ std::string server_text(const Context& context, const ServerInfo& info) {
   return table.str();
 }
 
-ExitCode ping(const Arguments& /*arguments*/, Context& context) {
+// For health checks, which have no token.
+ExitCode ping_anonymously(Context& context) {
+  if (!context.client.is_serving()) {
+    throw Failure(ExitCode::kRefused, fmt::format("{} is not serving.", context.server));
+  }
+  JsonObject object;
+  object.bytes("server", context.server);
+  context.console.write_line(
+      context.json ? object.str()
+                   : fmt::format("roostd at {} is serving, and needs a token for anything more",
+                                 context.server));
+  return ExitCode::kDone;
+}
+
+ExitCode ping(const Arguments& /*arguments*/, Context& context) try {
   const ServerInfo info = context.client.info();
   context.console.write_line(context.json ? server_json(context, info).str()
                                           : fmt::format("roostd {} at {}, up {}", info.version,
                                                         context.server, uptime(info)));
   if (info.disk_full) context.console.tell("warning: its disk is full, so writes are refused.");
   return ExitCode::kDone;
+} catch (const Error& error) {
+  if (error.reason() != Reason::kUnauthenticated || context.has_token) throw;
+  return ping_anonymously(context);
 }
 
 ExitCode list(const Arguments& /*arguments*/, Context& context) {

@@ -25,9 +25,21 @@ namespace roost {
 
 inline constexpr std::string_view kDefaultServer = "127.0.0.1:7667";
 
+// The files are in PEM form, and are read when the Client is made.
+struct TlsOptions {
+  std::string ca_file{};           // The authorities to trust. If empty, the system's.
+  std::string certificate_file{};  // With `key_file`, for a server that demands mutual TLS.
+  std::string key_file{};
+  std::string server_name{};  // What the server's certificate must name. If empty, its host.
+
+  bool operator==(const TlsOptions&) const = default;
+};
+
 struct ClientOptions {
   std::string server{kDefaultServer};  // "host:port", "host" for port 7667, or "unix:PATH".
   std::chrono::milliseconds timeout = std::chrono::seconds(30);  // For each call.
+  std::string token{};  // Sent with each call, unless it is empty. Without TLS, in the clear.
+  std::optional<TlsOptions> tls{};
 };
 
 struct CallOptions {
@@ -53,12 +65,15 @@ class Client {
  public:
   using Elements = std::vector<std::string_view>;
 
+  // Throws std::invalid_argument if the token is malformed, or a TLS file is unreadable or unfit.
   explicit Client(const ClientOptions& options = {});
   Client(Client&&) noexcept;
   Client& operator=(Client&&) noexcept;
   ~Client();
 
   ServerInfo info(const CallOptions& call = {});
+  // Asks the standard health service, which needs no token.
+  bool is_serving(const CallOptions& call = {});
 
   // These two take as long as the data needs, so the client's timeout bounds only connecting. A
   // timeout in `call` bounds each wait for the server.

@@ -13,6 +13,19 @@ enum class ErrorKind {
   kNoAnswer,     // Time ran out or the connection broke. A write may or may not have happened.
 };
 
+// Why no connection could be made.
+enum class Obstacle {
+  kUnknown,     // Not kUnreachable, or nothing seems to listen there.
+  kTurnedAway,  // The server closes new connections at once, as at its limit.
+  kServerUsesTls,
+  kServerLacksTls,
+  kServerNotTrusted,
+  kServerCertificateExpired,  // Or not valid yet.
+  kWrongServerName,
+  kClientNotTrusted,  // The server demands a certificate, and got none that it accepts.
+  kHandshakeFailed,   // For another cause.
+};
+
 // Why a request was refused: the catalogue of roost/v1/error.proto, which describes each.
 enum class Reason {
   kUnknown = 0,  // Not a refusal, or one for a reason that is newer than this library.
@@ -56,13 +69,20 @@ class Error : public std::runtime_error {
  public:
   Error(ErrorKind kind, Reason reason, const std::string& message)
       : std::runtime_error(message), kind_(kind), reason_(reason) {}
+  Error(Obstacle obstacle, const std::string& message)
+      : std::runtime_error(message),
+        kind_(ErrorKind::kUnreachable),
+        reason_(Reason::kUnknown),
+        obstacle_(obstacle) {}
 
   ErrorKind kind() const { return kind_; }
   Reason reason() const { return reason_; }
+  Obstacle obstacle() const { return obstacle_; }
 
  private:
   ErrorKind kind_;
   Reason reason_;
+  Obstacle obstacle_ = Obstacle::kUnknown;
 };
 
 }  // namespace roost

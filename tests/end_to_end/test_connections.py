@@ -1,0 +1,176 @@
+"""The limits on connections, descriptors and buffered bytes."""
+
+import os
+import resource
+import socket
+import struct
+import subprocess
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import grpc
+import pytest
+
+from authority import Authority
+from programs import BIN, PATIENCE, Server, environment, wait_until
+from stock_client import Client, admin, dictionary
+from terminal import Roost
+
+MIB = 1 << 20
+PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
+DATA, HEADERS, RESET, SETTINGS, WINDOW_UPDATE = 0, 1, 3, 4, 8
+
+
+def frame(kind, flags, stream, payload=b""):
+    return struct.pack(">I", len(payload))[1:] + struct.pack(">BBI", kind, flags, stream) + payload
+
+
+def connect(server, greeting=PREFACE + frame(SETTINGS, 0, 0)):
+    host, port = server.address.rsplit(":", 1)
+    peer = socket.create_connection((host, port), PATIENCE)
+    peer.sendall(greeting)
+    return peer
+
+
+def is_admitted(peer):
+    """The server's first act is to send its settings, or to close the connection."""
+    with suppress(ConnectionResetError):
+        return peer.recv(1, socket.MSG_PEEK) != b""
+    return False
+
+
+def cpu_seconds(server):
+    fields = Path(f"/proc/{server.process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def limit_files(monkeypatch, soft, hard):
+    """Applies to the programs that start from now on."""
+    popen = subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda words, **options: popen(
+        ["prlimit", f"--nofile={soft}:{hard}", *words], **options))
+
+
+def test_connections_over_the_limit_are_turned_away_until_one_closes(tmp_path):
+    with Server(tmp_path, "--max-connections", 3) as server, Client(server) as client, \
+            ExitStack() as stack:
+        client.create("d")
+        peers = [stack.enter_context(connect(server)) for _ in range(40)]
+        assert [is_admitted(peer) for peer in peers] == [True] * 2 + [False] * 38
+        assert "--max-connections" in Roost(server.address).error(3, "ping")
+        client.put("d", b"key", b"value")
+
+        peers[0].close()
+        wait_until(lambda: is_admitted(stack.enter_context(connect(server))))
+        assert not is_admitted(stack.enter_context(connect(server)))
+    assert server.log.count("refusing connections") == 1
+
+
+def test_connections_leave_descriptors_for_storage(tmp_path, monkeypatch):
+    limit_files(monkeypatch, 64, 300)
+    with Server(tmp_path) as server, Client(server) as client, ExitStack() as stack:
+        assert "--max-connections is lowered to 44" in server.log
+        client.create("d")
+        assert sum(is_admitted(stack.enter_context(connect(server))) for _ in range(320)) == 43
+        client.put("d", b"key", b"value")
+        client.publish("snapshot", {b"key": b"value"})
+        assert client.admin.Checkpoint(admin.CheckpointRequest(), PATIENCE).checkpoint_bytes > 0
+
+
+def test_too_few_descriptors_are_explained(tmp_path):
+    result = subprocess.run(
+        ["prlimit", "--nofile=100", BIN / "roostd", "--listen", "127.0.0.1:0"], cwd=tmp_path,
+        env=environment(), capture_output=True, text=True, timeout=PATIENCE, check=False)
+    assert result.returncode == 1 and "ulimit -n" in result.stderr
+
+
+def test_running_out_of_descriptors_neither_spins_nor_lasts(server, client):
+    client.create("d")
+    client.put("d", b"key", b"value")
+    pid = server.process.pid
+    limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
+    # A sanitizer needs descriptors when it first meets a type, so the call is rehearsed.
+    assert client.get("d", b"key").found
+    resource.prlimit(pid, resource.RLIMIT_NOFILE, (3, limits[1]))
+    with connect(server) as waiting:
+        server.wait_for_log("Too many open files")
+        before = cpu_seconds(server)
+        time.sleep(1)  # To spin is to use a share of some time.
+        assert cpu_seconds(server) - before < 0.15
+        assert client.get("d", b"key").found
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
+        assert is_admitted(waiting)
+    Roost(server.address)("ping")
+    assert server.log.count("Too many open files") == 1
+
+
+def test_peers_that_stall_in_a_handshake_are_dropped(tmp_path):
+    identity = Authority(tmp_path).issue("server")
+    with Server(tmp_path) as plain, ExitStack() as stack, \
+            Server(tmp_path, "--data-dir", "other", *identity.flags) as secure:
+        idle = stack.enter_context(connect(plain))
+        stalled = [stack.enter_context(connect(server, greeting)) for server, greeting in [
+            (plain, b""), (plain, PREFACE), (secure, b""), (secure, b"\x16\x03\x01\x01\x00\x01")]]
+        for peer in stalled:
+            with suppress(ConnectionResetError):
+                while peer.recv(4096):
+                    pass
+        idle.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            while idle.recv(4096):
+                pass
+
+
+def send_endless_request(peer):
+    """Sends as flow control allows. Returns how much went before the server ended the call."""
+    headers = {":method": "POST", ":scheme": "http", ":path": "/roost.v1.DictionaryService/Put",
+               ":authority": "roost", "content-type": "application/grpc", "te": "trailers"}
+    block = b"".join(b"\0" + bytes([len(name)]) + name.encode() + bytes([len(value)])
+                     + value.encode() for name, value in headers.items())
+    size = 1024 * MIB
+    peer.sendall(frame(HEADERS, 4, 1, block) + frame(DATA, 0, 1, b"\0" + struct.pack(">I", size)))
+    windows, sent = {0: 65535 - 5, 1: 65535 - 5}, 0
+    with peer.makefile("rb") as incoming:
+        while sent < size:
+            header = incoming.read(9)
+            payload = incoming.read(int.from_bytes(header[:3], "big"))
+            if header[3] in (HEADERS, RESET):
+                break
+            if header[3] == SETTINGS and payload:
+                windows[1] += dict(struct.iter_unpack(">HI", payload)).get(4, 65535) - 65535
+                peer.sendall(frame(SETTINGS, 1, 0))
+            if header[3] == WINDOW_UPDATE:
+                windows[header[8]] += int.from_bytes(payload, "big")
+            while room := min(*windows.values(), MIB):
+                peer.sendall(frame(DATA, 0, 1, bytes(room)))
+                windows = {stream: window - room for stream, window in windows.items()}
+                sent += room
+    return sent
+
+
+def test_a_request_cannot_fill_the_memory(server):
+    with connect(server) as peer:
+        assert send_endless_request(peer) < 700 * MIB
+        with Client(server) as client:
+            client.create("d")
+            client.put("d", b"key", bytes(MIB))
+
+
+def test_a_compressed_request_is_refused_and_not_inflated(client):
+    client.create("d")
+    request = dictionary.PutRequest(dictionary="d", key=b"key", value=bytes(MIB))
+    with pytest.raises(grpc.RpcError) as failure:
+        client.dictionary.Put(request, PATIENCE, compression=grpc.Compression.Gzip)
+    assert failure.value.code() == grpc.StatusCode.UNIMPLEMENTED
+    assert not client.get("d", b"key").found
+
+
+def test_a_name_is_served_on_each_of_its_addresses(tmp_path):
+    with Server(tmp_path, listen="localhost:0") as server:
+        port = server.address.split(":")[1]
+        for family, kind, _, _, address in socket.getaddrinfo(
+                "localhost", port, type=socket.SOCK_STREAM, flags=socket.AI_ADDRCONFIG):
+            with socket.socket(family, kind) as peer:
+                peer.connect(address)
+                assert is_admitted(peer)
