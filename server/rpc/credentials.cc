@@ -37,8 +37,10 @@ class RenewedCredentials final : public grpc::ServerCredentials {
     if (edition == self.given_) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
     self.given_ = edition;
     const grpc_ssl_pem_key_cert_pair pair{edition->key_pem.c_str(), edition->chain_pem.c_str()};
-    *config = grpc_ssl_server_certificate_config_create(
-        self.certificates_.is_mutual() ? edition->client_ca_pem.c_str() : nullptr, &pair, 1);
+    // gRPC aborts without CAs, even if it asks no client for a certificate and so never uses them.
+    const std::string& roots =
+        self.certificates_.is_mutual() ? edition->client_ca_pem : edition->chain_pem;
+    *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
     return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
   }
 

@@ -33,6 +33,10 @@ constexpr std::size_t kMostBufferedBytes = 512 * storage::kMiB;
 void route_library_logs() {
   // Peers can provoke gRPC's errors, as with a failed handshake, so few of them are warnings.
   gpr_set_log_function([](gpr_log_func_args* entry) {
+    if (std::string_view(entry->message).starts_with("assertion failed")) {
+      spdlog::critical("gRPC: {}", entry->message);
+      return;
+    }
     static std::array<Rarely, 64> by_line;
     const bool warns = entry->severity == GPR_LOG_SEVERITY_ERROR &&
                        by_line.at(static_cast<std::size_t>(entry->line) % by_line.size()).is_due();
