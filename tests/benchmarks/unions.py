@@ -3,19 +3,15 @@
 
 import argparse
 import json
-import os
 import random
-import signal
 import statistics
 import subprocess
-import sys
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 
-from compare import CONFIGURATIONS, ROOT, summarize
+from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
+from compare import summarize
 from contenders import DEPTH, Redis, Setup, roostd, settled_bytes
-from pinning import PATIENCE, Failure, pinned
+from pinning import PATIENCE, pinned
 
 ELEMENT_BYTES = 16
 
@@ -41,31 +37,12 @@ def bytes_per_element(setup: Setup) -> float:
         return (settled_bytes(server) - empty) / setup.keys
 
 
-def parse_arguments() -> argparse.Namespace:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--durability", nargs="+", choices=CONFIGURATIONS, default=["none"])
-    parser.add_argument("--scratch", type=Path, metavar="DIRECTORY", default="/var/tmp",
-                        help="where the servers write, on a real disk (default: %(default)s)")
-    parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
-    parser.add_argument("--duration", type=float, default=2, metavar="SECONDS",
-                        help="of each measurement (default: %(default)s)")
-    parser.add_argument("--keys", type=int, default=1_000_000, help="default: %(default)s")
     parser.add_argument("--connections", type=int, default=16,
                         help="to Roost. Redis gets its best in a trial (default: %(default)s)")
-    arguments = parser.parse_args()
-    if min(arguments.rounds, arguments.keys, arguments.duration) < 1:
-        parser.error("--rounds, --keys and --duration must be at least 1")
-    return arguments
-
-
-def main() -> None:
-    arguments = parse_arguments()
-    cores = sorted(os.sched_getaffinity(0))
-    if len(cores) < 2:
-        raise Failure("two cores are needed: one for the server, and one for the load")
-    programs = Path(os.environ.get("ROOST_BIN", ROOT / "build/release/bin")).resolve()
-    setup = Setup(programs, cores[0], cores[-1], arguments.keys, arguments.duration)
-    tempfile.tempdir = str(arguments.scratch.resolve())
+    arguments = parse_arguments(parser, seconds=2)
+    setup = set_up(arguments)
 
     for configuration in (CONFIGURATIONS[name] for name in arguments.durability):
         redis = Redis(configuration.redis_flags)
@@ -86,10 +63,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the servers are ended too.
-    try:
-        main()
-    except (Failure, OSError, subprocess.SubprocessError) as failure:
-        sys.exit(f"unions.py: {failure}")
-    except KeyboardInterrupt:
-        sys.exit(130)
+    run(main)
