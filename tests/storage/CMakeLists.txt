@@ -10,7 +10,7 @@ roost_add_test(storage_test
   LIBRARIES storage_harness)
 roost_add_test(storage_engine_test SOURCES engine_test.cc model_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_snapshot_file_test
-  SOURCES perfect/file_test.cc LIBRARIES simulated_folder GTest::gmock)
+  SOURCES perfect/file_damage_test.cc perfect/file_test.cc LIBRARIES simulated_folder GTest::gmock)
 roost_add_test(storage_treap_test
   SOURCES treap/ordered_model_test.cc treap/ordered_test.cc treap/tree_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_copy_test
