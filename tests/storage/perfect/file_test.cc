@@ -1,9 +1,5 @@
 // Building snapshot files: sizes, duplicates, failures and bounds.
 
-#include <sys/mman.h>
-
-#include <thread>
-
 #include "storage/perfect/fks_index.h"
 #include "tests/storage/perfect/file_fixture.h"
 #include "tests/storage/perfect/hostile_files.h"
