@@ -128,7 +128,7 @@ Catalog::Capture Catalog::capture_to_walk(const std::function<void()>& meanwhile
   std::vector<Latch*> latches;
   for (const DictionaryHandle& dictionary : capture.dictionaries) {
     if (dictionary->engine->is_forest()) {
-      capture.forests.push_back(std::make_shared<ForestView>(dictionary));
+      capture.forests.push_back(std::make_shared<ForestView>(dictionary, memory_));
       std::ranges::copy(dictionary->engine->latches(), std::back_inserter(latches));
     } else if (!dictionary->engine->is_snapshot()) {
       capture.itinerary->add(*dictionary);

@@ -117,10 +117,11 @@ Status repair_directory(Folder& folder, const Observer& observer) {
       1 + (inventory->logs.empty() ? inventory->checkpoint : inventory->logs.back());
   ROOST_TRY(folder.preserve(originals, shelter_name(generation)));
   ROOST_TRY(rewrite(folder, bench.catalog, *history, generation));
-  observer.inform(fmt::format(
-      "salvaged {}. Keys that the lost records touched may be missing, stale or back from "
-      "deletion. The original files are in {}/{}",
-      describe(*found), folder.path(), shelter_name(generation)));
+  observer.inform(
+      fmt::format("salvaged {}. Keys and elements that the lost records touched may be missing, "
+                  "stale or back from "
+                  "deletion. The original files are in {}/{}",
+                  describe(*found), folder.path(), shelter_name(generation)));
   return {};
 }
 

@@ -19,9 +19,7 @@ class ChunkedArray {
   explicit ChunkedArray(Account& account) : account_(account) {}
   ChunkedArray(const ChunkedArray&) = delete;
   ChunkedArray& operator=(const ChunkedArray&) = delete;
-  ~ChunkedArray() {
-    for (T* chunk : chunks_) release(chunk, std::min(capacity_, kChunk));
-  }
+  ~ChunkedArray() { clear(); }
 
   std::size_t size() const { return size_; }
   T& operator[](std::size_t index) { return chunks_[index / kChunk][index % kChunk]; }
@@ -49,6 +47,12 @@ class ChunkedArray {
 
   // Needs room.
   void push_back(const T& item) noexcept { (*this)[size_++] = item; }
+
+  void clear() noexcept {
+    for (T* chunk : chunks_) release(chunk, std::min(capacity_, kChunk));
+    chunks_.clear();
+    size_ = capacity_ = 0;
+  }
 
  private:
   static constexpr std::size_t kChunk = 4096;

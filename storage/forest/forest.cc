@@ -36,9 +36,14 @@ void Forest::prefetch_members(std::span<const NodeId> members) const {
   elements_.prefetch({keys.data(), members.size()});
 }
 
-NodeId Forest::add(const HashedKey& key, std::optional<Birth> birth) {
+NodeId Forest::make_room_for_node() {
   trees_.make_room(1);
-  elements_.insert(key, trees_.next_added());
+  if (view_ != nullptr) view_->will_fill(trees_.next_added());
+  return trees_.next_added();
+}
+
+NodeId Forest::add(const HashedKey& key, std::optional<Birth> birth) {
+  elements_.insert(key, make_room_for_node());
   return birth ? trees_.add(key.hash, *birth) : trees_.add(key.hash);
 }
 
@@ -117,7 +122,7 @@ std::optional<NodeId> Forest::heir(NodeId member, Effort& effort) {
 }
 
 void Forest::detach(const Element& member, NodeId heir, Effort& effort) {
-  trees_.make_room(1);
+  make_room_for_node();
   const NodeId alone = trees_.add(member.key.hash, trees_.birth(member.node));
   vacate(member.node, heir, effort);
   elements_.rebind(member.key, alone);
@@ -159,6 +164,11 @@ void Forest::set_view(ForestView* view) noexcept {
 void Forest::tidy(Upkeep& upkeep) {
   if (has_garbage_.exchange(false) || upkeep.thorough()) collect_garbage(upkeep);
   if (has_vacancies_.exchange(false)) collect_vacancies(upkeep);
+  Fence unneeded;
+  const Turn turn(*this, unneeded);
+  trees_.release_if_empty();
+  // An open view has put it off.
+  if (elements_.count() == 0 && trees_.end() > 0) has_vacancies_ = true;
 }
 
 void Forest::collect_garbage(Upkeep& upkeep) try {
@@ -182,7 +192,7 @@ void Forest::collect_vacancies(Upkeep& upkeep) {
     for (; id < trees_.end() && effort.spend(); ++id) {
       if (trees_.is_root(id) && !rebuild(id, effort)) break;
     }
-    if (id == trees_.end()) return;
+    if (id >= trees_.end()) return;
     if (effort.spend()) break;  // So it was memory that ran out.
   }
   has_vacancies_ = true;

@@ -109,6 +109,7 @@ class Forest final : public Engine {
   std::unique_ptr<PreparedWrites> prepare(Change writes) override;
 
  private:
+  NodeId make_room_for_node();
   NodeId merge(NodeId one, NodeId other, std::optional<std::string_view> name) noexcept;
   NodeId keeper_of_name(NodeId one, NodeId other) const;
   void take_name(NodeId root, NodeId holder) noexcept;

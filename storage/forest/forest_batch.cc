@@ -63,17 +63,19 @@ ForestBatch::End ForestBatch::run(std::span<const ForestOperation>& operations) 
 }
 
 ForestBatch::End ForestBatch::perform(const ForestOperation& operation, const Sides& sides) {
-  if (!allowance_.covers_any_error()) return End::kReplyFull;
+  if (!allowance_.covers_any_error()) return End::kStopped;
   outcome_ = {};
   if (const Status status = decide(operation, sides); !status.ok()) [[unlikely]] {
     if (is_not_yet(status)) return End::kPaused;
     std::ignore = allowance_.spend(status.error().message.size());
     reply_.refuse(operation, status.error());
-    return End::kDone;
+    const bool stops =
+        operation.kind == ForestOperation::kImport && status.error().reason != Reason::kSetTooLarge;
+    return stops ? End::kStopped : End::kDone;
   }
   // Only a find, which changes nothing, can be too large.
   const SetSummary& set = outcome_.set;
-  if (!allowance_.spend(set.representative.size() + set.name.size())) return End::kReplyFull;
+  if (!allowance_.spend(set.representative.size() + set.name.size())) return End::kStopped;
   reply_.add(operation, outcome_);
   return End::kDone;
 }

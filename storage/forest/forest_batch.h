@@ -26,7 +26,7 @@ class ForestBatch {
 
   enum class End {
     kDone,
-    kReplyFull,
+    kStopped,  // The reply is full, or an import has been refused for more than a set's size.
     kRetired,  // Look the name up again.
     kPaused,   // A detach or an erase needs more steps than one call may take. Call again.
   };

@@ -54,7 +54,7 @@ class PairLoad : public Load, protected ForestReply {
   std::vector<std::uint64_t> lines_;
   std::uint64_t position_ = 0;
   LoadReport report_;
-  Status problem_;  // The first refusal that is not for a set's size.
+  Status problem_;  // A refusal that is not for a set's size.
 
  private:
   static Status check(std::string_view left, std::string_view right, Expiry expiry) {
@@ -65,12 +65,11 @@ class PairLoad : public Load, protected ForestReply {
   }
 
   void add(const ForestOperation& /*pair*/, const ForestOutcome& outcome) final {
-    if (problem_.ok()) ++report_.loaded;
+    ++report_.loaded;
     if (outcome.holds) ++report_.merges;
   }
 
   void refuse(const ForestOperation& pair, const Error& error) final {
-    if (!problem_.ok()) return;
     const std::uint64_t line = lines_[static_cast<std::size_t>(&pair - pairs_.data())];
     if (error.reason != Reason::kSetTooLarge) {
       problem_ = at_line(line, error);

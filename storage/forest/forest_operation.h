@@ -24,7 +24,9 @@ struct ForestOperation {
   enum Kind : std::uint8_t {
     kAdd,
     kUnite,
-    kImport,  // A union of elements that are added even if it is refused for its size.
+    // A union of elements that are added even if it is refused for its size. Any other refusal
+    // ends the batch.
+    kImport,
     kFind,
     kConnected,
     kName,

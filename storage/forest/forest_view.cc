@@ -1,9 +1,12 @@
 #include "storage/forest/forest_view.h"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <new>
 
 #include "storage/forest/packing.h"
+#include "storage/journal.h"
 
 namespace roost::storage {
 namespace {
@@ -43,14 +46,16 @@ Result<bool> ForestView::advance(const Sink& sink) try {
   {
     Fence unneeded;
     const Forest::Turn turn(forest_, unneeded);
-    if (is_lost_) return out_of_system_memory();
+    if (loss_) return explain_loss();
     if (next_member_ < end_) {
       walk_members();
       pieces.swap(members_);
+      early_member_bytes_ = 0;
     } else {
       kind = Effect::kSetNames;
       walk_names();
       pieces.swap(names_);
+      early_name_bytes_ = 0;
       if (next_name_ == end_) close();
     }
   }
@@ -67,7 +72,8 @@ void ForestView::walk_members() {
   for (std::size_t bytes = 0; next_member_ < stop && bytes < kViewStepBytes;) {
     std::size_t count = 0;
     for (; next_member_ < stop && count < window.size(); ++next_member_) {
-      if (!forest_.trees().is_vacant(next_member_)) window[count++] = next_member_;
+      if (forest_.trees().is_vacant(next_member_) || refilled_.contains(next_member_)) continue;
+      window[count++] = next_member_;
     }
     const std::span members(window.data(), count);
     std::array paths = window;
@@ -88,35 +94,68 @@ void ForestView::walk_names() {
   }
 }
 
-void ForestView::will_vacate(NodeId member) noexcept try {
-  if (member >= next_member_ && member < end_ && !is_lost_) write_member(member);
+void ForestView::will_fill(NodeId free_node) noexcept try {
+  if (is_unvisited_member(free_node)) refilled_.insert(free_node, end_);
 } catch (const std::bad_alloc&) {
-  is_lost_ = true;
+  loss_ = Reason::kOutOfMemory;
 }
 
-// No node becomes a root while a moment is kept, so an old one that is a root now was one then.
-void ForestView::will_rename(NodeId root) noexcept try {
-  if (root < next_name_ || root >= end_ || is_lost_) return;
-  if (renamed_.insert(root).second && forest_.trees().is_named(root)) write_name(root);
+void ForestView::will_vacate(NodeId member) noexcept try {
+  if (!is_unvisited_member(member)) return;
+  early_member_bytes_ += write_member(member);
+  check_backlog();
 } catch (const std::bad_alloc&) {
-  is_lost_ = true;
+  loss_ = Reason::kOutOfMemory;
+}
+
+// A root that has a name, and has not been here before, had that name at the moment.
+void ForestView::will_rename(NodeId root) noexcept try {
+  if (loss_ || root < next_name_ || root >= end_ || renamed_.contains(root)) return;
+  renamed_.insert(root, end_);
+  if (!forest_.trees().is_named(root)) return;
+  early_name_bytes_ += write_name(root);
+  check_backlog();
+} catch (const std::bad_alloc&) {
+  loss_ = Reason::kOutOfMemory;
+}
+
+// A little is allowed even at the memory limit, where erasing is the way out.
+void ForestView::check_backlog() {
+  const std::size_t bytes = early_member_bytes_ + early_name_bytes_;
+  if (bytes > Journal::kMaxBytes) {
+    loss_ = Reason::kBusy;
+  } else if (bytes > 256 * kKiB && !memory_.admit(bytes).ok()) {
+    loss_ = Reason::kOutOfMemory;
+  }
+  if (!loss_) return;
+  members_.clear();
+  names_.clear();
+}
+
+Error ForestView::explain_loss() const {
+  return {
+      *loss_,
+      fmt::format("members or names left the forest \"{}\" faster than the checkpoint could "
+                  "write them, and {}: try again when it is less busy",
+                  dictionary_->name,
+                  loss_ == Reason::kBusy ? "too many piled up" : "no memory was left for them")};
 }
 
 std::size_t ForestView::write_member(NodeId member) {
-  const std::string_view element = forest_.bytes_of(member);
   std::string& piece = open_piece(members_);
+  const std::size_t before = piece.size();
   pack_number(piece, forest_.trees().root_at_moment(member));
   pack_number(piece, forest_.trees().birth(member));
-  pack_bytes(piece, element);
-  return element.size();
+  pack_bytes(piece, forest_.bytes_of(member));
+  return piece.size() - before;
 }
 
 std::size_t ForestView::write_name(NodeId root) {
-  const std::string_view name = forest_.name_of(root);
   std::string& piece = open_piece(names_);
+  const std::size_t before = piece.size();
   pack_number(piece, root);
-  pack_bytes(piece, name);
-  return name.size();
+  pack_bytes(piece, forest_.name_of(root));
+  return piece.size() - before;
 }
 
 }  // namespace roost::storage

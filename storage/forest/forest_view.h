@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <set>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,13 +14,13 @@ namespace roost::storage {
 // Replaying a union or a detach twice would do harm, so the image must be exact. Yet little is
 // copied: the trees keep the moment themselves, and this walks over their nodes twice, for members
 // and then for names. A writer that is about to change what the walk has not reached writes it out
-// early. That never fails the writer: if there is no memory for it, the walk fails.
+// early. That never fails the writer: if too much piles up, the walk fails.
 class ForestView {
  public:
   using Sink = std::function<Status(const Effect&)>;
 
-  explicit ForestView(DictionaryHandle dictionary)
-      : dictionary_(std::move(dictionary)), forest_(forest_of(*dictionary_)) {}
+  ForestView(DictionaryHandle dictionary, const Memory& memory)
+      : dictionary_(std::move(dictionary)), forest_(forest_of(*dictionary_)), memory_(memory) {}
   ForestView(const ForestView&) = delete;
   ForestView& operator=(const ForestView&) = delete;
   ~ForestView();
@@ -32,12 +32,31 @@ class ForestView {
   Result<bool> advance(const Sink& sink);
 
   // For the forest, under its latch.
+  void will_fill(NodeId free_node) noexcept;
   void will_vacate(NodeId member) noexcept;
   void will_rename(NodeId root) noexcept;
 
  private:
   using Pieces = std::vector<std::string>;
 
+  // Some of the nodes of the moment. It takes a bit for each once it has any.
+  class NodeSet {
+   public:
+    bool contains(NodeId id) const { return !bits_.empty() && bits_[id]; }
+    void insert(NodeId id, NodeId end) {
+      bits_.resize(end);
+      bits_[id] = true;
+    }
+
+   private:
+    std::vector<bool> bits_;
+  };
+
+  bool is_unvisited_member(NodeId id) const {
+    return !loss_ && id >= next_member_ && id < end_ && !refilled_.contains(id);
+  }
+  void check_backlog();
+  Error explain_loss() const;
   void walk_members();
   void walk_names();
   // These return the bytes that they added.
@@ -47,6 +66,7 @@ class ForestView {
 
   const DictionaryHandle dictionary_;
   Forest& forest_;
+  const Memory& memory_;
   bool is_open_ = false;
 
   // The latch guards the rest.
@@ -55,8 +75,12 @@ class ForestView {
   NodeId next_name_ = 0;
   Pieces members_;
   Pieces names_;
-  std::set<NodeId> renamed_;
-  bool is_lost_ = false;
+  // Of those two, what writers have added.
+  std::size_t early_member_bytes_ = 0;
+  std::size_t early_name_bytes_ = 0;
+  NodeSet refilled_;
+  NodeSet renamed_;
+  std::optional<Reason> loss_;
 };
 
 }  // namespace roost::storage

@@ -71,6 +71,7 @@ bool SetSurvey::describe(Fence& fence) {
   const std::size_t end = std::min(best_.size(), most_sets_);
   for (const std::size_t stop = std::min(end, described_ + kSetsPerTurn); described_ < stop;
        ++described_) {
+    if (best_[described_].node >= forest_.trees().end()) continue;  // The forest was emptied.
     const NodeId root = forest_.root_of(best_[described_].node);
     if (forest_.trees().size(root) == 0 || !roots_.insert(root).second) continue;
     OwnedSet set(forest_.summary_of(root));

@@ -51,6 +51,15 @@ void Trees::free_if_bare(NodeId root) noexcept {
   if (size(root) == 0 && vacancies(root) == 1) free(root);
 }
 
+void Trees::release_if_empty() noexcept {
+  if (free_count_ < end() || keeps_moment()) return;
+  nodes_.clear();
+  identities_.clear();
+  first_free_ = kNoNode;
+  free_count_ = 0;
+  ids_are_ages_ = true;
+}
+
 void Trees::free(NodeId id) noexcept {
   nodes_[id] = {kRoot, std::exchange(first_free_, id), kNoNode, 0};
   ++free_count_;

@@ -133,9 +133,11 @@ class Trees {
   void free_next(NodeId id, NodeId root) noexcept;
   // Frees the root if it is vacant and all that is left.
   void free_if_bare(NodeId root) noexcept;
+  // Gives the arrays back if every node is free. Nothing else ever lowers end().
+  void release_if_empty() noexcept;
 
   // While a moment is kept, the trees of that moment can still be read: links made since are marked
-  // and no path is shortened across them, and no node is used again.
+  // and no path is shortened across them. Only a node that is a whole tree may be freed.
   void keep_moment() noexcept;
   void forget_moment() noexcept { moment_ = 0; }
   bool keeps_moment() const { return moment_ != 0; }
@@ -171,9 +173,7 @@ class Trees {
   // Its parent, or itself if it is a root.
   NodeId above(NodeId id) const { return choose(nodes_[id].is_root(), id, nodes_[id].up); }
   bool is_recent(const Node& linked) const { return moment_ != 0 && linked.aside == moment_; }
-  std::size_t to_append(std::size_t nodes) const {
-    return keeps_moment() ? nodes : nodes - std::min(nodes, free_count_);
-  }
+  std::size_t to_append(std::size_t nodes) const { return nodes - std::min(nodes, free_count_); }
   void free(NodeId id) noexcept;
 
   ChunkedArray<Node> nodes_;

@@ -90,8 +90,14 @@ Status History::open_logs(Folder& folder, const Inventory& inventory, Access acc
     log_bytes_ += *size;
   }
   std::optional<Sequence> after = image_ ? image_->header().sequence : Sequence{};
-  // Replaying more than is needed is harmless, so a header that cannot be trusted skips nothing.
-  if (image_ && !image_->header().is_intact()) after.reset();
+  // A header that cannot be trusted skips nothing, since that could lose any amount. Repeating a
+  // store or an erase is harmless, but repeating an effect on a forest, a split or a join is not.
+  if (image_ && !image_->header().is_intact()) {
+    after.reset();
+    ROOST_TRY(policy_({Reason::kDamagedFile,
+                       "the checkpoint's place in the log, so changes made as it began may be "
+                       "applied twice: check forests, and treaps that were split or joined then"}));
+  }
   log_.emplace(std::move(files), after, policy_);
   return {};
 }

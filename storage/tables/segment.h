@@ -55,7 +55,9 @@ class Segment {
     NoProbes probes;
     if (salt_ == 0) return table_.find(hash, is_wanted, probes)->record();
     Record wanted(nullptr);
-    table_.for_each([&](Record record) { wanted = is_wanted(record) ? record : wanted; });
+    table_.for_each([&](Record record) {
+      if (wanted.bytes() == nullptr && is_wanted(record)) wanted = record;
+    });
     return wanted;
   }
 

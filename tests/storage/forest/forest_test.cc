@@ -160,6 +160,18 @@ TEST_F(ForestTest, TheLargestSetIsListedEvenIfItGrowsDuringTheSearch) {
               ElementsAre(set_of(key_of(0), 50'001)));
 }
 
+TEST_F(ForestTest, AnEmptiedForestGivesItsMemoryBackEvenDuringASearch) {
+  const std::uint64_t empty = forest.summary().memory_bytes;
+  forest.chain(0, 40'000);
+  const auto survey = forest.forests().sets("f", {});
+  ASSERT_TRUE(is_not_yet((*survey)->step(fence)));
+  for (std::size_t i = 0; i < 40'000; ++i) forest.erase(key_of(i));
+  database.tidy();
+  EXPECT_EQ(forest.summary().memory_bytes, empty);
+  EXPECT_TRUE((*survey)->step(fence)->sets.empty());
+  EXPECT_EQ(forest.unite("a", "b").set.size, 2);
+}
+
 TEST_F(ForestTest, RepliesStayWithinTheirAllowance) {
   const std::string longest(kMaxKeyBytes, 'x');
   const std::string too_long = longest + 'x';
@@ -316,6 +328,62 @@ TEST_F(DurableForest, SetsThatEmptyDuringACheckpointAreFreedAfterIt) {
   };
   const std::uint64_t first = round();
   EXPECT_EQ(round(), first);
+}
+
+TEST_F(DurableForest, ChurnDuringEachCheckpointUsesTheSameNodesAgain) {
+  forest.add(std::string(kMaxKeyBytes, 'x'));  // The checkpoint pauses to write this.
+  forest.chain(0, 1500);
+  int churns = 0;
+  opened.folder->before_write = [&](const std::string& name) {
+    if (!name.starts_with("checkpoint")) return;
+    ++churns;
+    for (std::size_t i = 0; i < 1500; ++i) {
+      i % 2 == 0 ? forest.erase(key_of(i)) : forest.detach(key_of(i));
+      forest.unite(key_of(i), key_of((i + 1) % 1500));
+    }
+  };
+  const auto after_checkpoints = [&](int count) {
+    for (int i = 0; i < count; ++i) {
+      must(opened.database->checkpoint());
+      opened.database->tidy();
+    }
+    return forest.summary().memory_bytes;
+  };
+  const std::uint64_t settled = after_checkpoints(4);
+  EXPECT_LE(after_checkpoints(20), settled + (192 * kKiB));  // One more chunk of nodes, at most.
+  EXPECT_GE(churns, 24);
+}
+
+TEST(ForestAtTheMemoryLimit, ACheckpointThatFallsBehindErasuresFailsAndTheNextSucceeds) {
+  Settings settings = test_settings(std::make_shared<ManualClock>());
+  settings.max_memory = 2 * kMiB;
+  const auto folder = std::make_shared<SimulatedFolder>();
+  const auto database = Database::open(settings, folder, Durability::kSync);
+  ForestDriver forest(**database, "f");
+  forest.create();
+  const auto element = [](std::size_t i) { return key_of(i) + std::string(2000, 'p'); };
+  std::size_t count = 0;
+  while (!forest.add(element(count)).refusal) ++count;
+  folder->before_write = [&](const std::string& name) {
+    while (name.starts_with("checkpoint") && count > 0) {
+      EXPECT_TRUE(forest.erase(element(--count)).found);
+    }
+  };
+  EXPECT_EQ(refusal((*database)->checkpoint()), Reason::kOutOfMemory);
+  EXPECT_TRUE((*database)->checkpoint().ok());
+}
+
+TEST_F(DurableForest, AMergeStopsAtTheFirstPairThatIsRefused) {
+  must(opened.database->await(forest.fence));
+  opened.folder->plan(SimulatedFolder::Fault::kDiskFull, 0);
+  const std::string large(25'000, 'p');
+  for (std::size_t i = 0; !forest.add(key_of(i) + large).refusal;) ++i;
+  const Result<LoadReport> merged =
+      run_load(*opened.database, {"f", kPairs},
+               {{"a", "b"}, {"c", large + large.substr(24'000)}, {"d", "e"}}, forest.fence);
+  EXPECT_THAT(merged.error().message, HasSubstr("after 1 of 3 pairs: line 2"));
+  EXPECT_EQ(forest.find("b").size, 2);
+  EXPECT_EQ(forest.find("d").size, 0);
 }
 
 TEST_F(DurableForest, AFullDiskRefusesAUnionWithItsNewElements) {
