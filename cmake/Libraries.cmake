@@ -1,11 +1,23 @@
 # Each library comes from a Debian package that packages.txt lists.
 find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
 find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
-find_package(Boost 1.81 CONFIG REQUIRED)
 find_package(fmt CONFIG REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
+
+if(NOT TARGET protozero)
+  find_path(PROTOZERO_DIR protozero/pbf_reader.hpp REQUIRED)
+  add_library(protozero INTERFACE)
+  target_include_directories(protozero SYSTEM INTERFACE ${PROTOZERO_DIR})
+endif()
+
+# That is all that the client library needs.
+if(NOT ROOST_BUILD_PROGRAMS)
+  return()
+endif()
+
+find_package(PkgConfig REQUIRED)
+find_package(Boost 1.81 CONFIG REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(simdjson CONFIG REQUIRED)
@@ -13,10 +25,6 @@ find_package(tomlplusplus CONFIG REQUIRED)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 find_library(CSV_LIBRARY csv REQUIRED)
-
-find_path(PROTOZERO_DIR protozero/pbf_reader.hpp REQUIRED)
-add_library(protozero INTERFACE)
-target_include_directories(protozero SYSTEM INTERFACE ${PROTOZERO_DIR})
 
 # The programs' allocator. It would hide overflows from the sanitizers, so their builds go without.
 add_library(roost_allocator INTERFACE)

@@ -17,11 +17,11 @@ add_custom_command(
 add_custom_target(roost_generated DEPENDS ${messages} ${stubs})
 
 add_library(roost_messages STATIC ${messages})
-target_include_directories(roost_messages SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(roost_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(roost_messages PUBLIC protobuf::libprotobuf)
 add_dependencies(roost_messages roost_generated)
 
-add_library(roost_stubs STATIC ${stubs})
+add_library(roost_stubs STATIC EXCLUDE_FROM_ALL ${stubs})
 target_link_libraries(roost_stubs PUBLIC roost_messages gRPC::grpc++)
 # One translation unit parses gRPC's headers once.
 set_target_properties(roost_stubs PROPERTIES UNITY_BUILD ON)

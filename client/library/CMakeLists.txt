@@ -3,6 +3,9 @@ add_library(roost_client STATIC
   diagnosis.cc error.cc forest.cc load.cc messages.cc ordered.cc pipeline.cc snapshot.cc tls.cc
   union_codec.cc)
 add_library(roost::client ALIAS roost_client)
-target_include_directories(roost_client PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/include)
+target_include_directories(roost_client PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(roost_client PUBLIC cxx_std_20)
-target_link_libraries(roost_client PRIVATE roost_settings roost_messages protozero gRPC::grpc++ fmt::fmt OpenSSL::SSL)
+# cmake/roostConfig.cmake must find each library that is linked here.
+target_link_libraries(roost_client PRIVATE
+  $<BUILD_INTERFACE:roost_settings> roost_messages $<BUILD_INTERFACE:protozero>
+  gRPC::grpc++ fmt::fmt OpenSSL::SSL)
