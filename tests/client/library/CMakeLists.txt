@@ -10,7 +10,7 @@ roost_add_test(client_test
 roost_add_test(client_allocation_test SOURCES allocation_test.cc
   LIBRARIES roost::client roost_running_server)
 
-# The example of docs/client.md, which end_to_end/test_client_example.py runs.
+# The example of docs/calling.md, which end_to_end/test_calling.py runs.
 add_executable(client_example example.cc)
 target_link_libraries(client_example PRIVATE roost_settings roost::client)
 set_target_properties(client_example PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
