@@ -25,3 +25,7 @@ if(NOT ROOST_SANITIZE)
   target_link_libraries(roost_allocator INTERFACE
     -Wl,--push-state,--no-as-needed mimalloc -Wl,--pop-state)
 endif()
+
+# Its CMake package would also ask for the web server and the HTTP client of its other parts.
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+find_package(nlohmann_json CONFIG REQUIRED)

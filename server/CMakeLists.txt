@@ -26,8 +26,18 @@ add_library(roost_server STATIC
   data.cc
   environment.cc
   exposure.cc
+  http/details_cache.cc
+  http/http_server.cc
+  http/site.cc
+  http/status.cc
   lifecycle.cc
   logging.cc
+  metrics/census.cc
+  metrics/exposition.cc
+  metrics/monitor.cc
+  metrics/process.cc
+  metrics/timeline.cc
+  metrics/traffic.cc
   net/connections.cc
   net/listener.cc
   net/port.cc
@@ -58,7 +68,8 @@ add_library(roost_server STATIC
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers
   PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11
-          tomlplusplus::tomlplusplus PkgConfig::systemd)
+          tomlplusplus::tomlplusplus PkgConfig::systemd PkgConfig::prometheus nlohmann_json::nlohmann_json)
+include(http/page.cmake)
 
 add_executable(roostd main.cc)
 target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_server)

@@ -2,8 +2,11 @@
 
 #include <spdlog/spdlog.h>
 
+#include <optional>
+
 #include "server/data.h"
 #include "server/exposure.h"
+#include "server/http/http_server.h"
 #include "server/lifecycle.h"
 #include "server/net/listener.h"
 #include "server/resources.h"
@@ -25,10 +28,19 @@ void serve(const Options& options) {
   // Declared first, so that it outlives whatever starts before recovery and uses it afterwards.
   std::unique_ptr<storage::Database> database;
 
+  Traffic traffic("grpc", RpcServer::method_names(), connections);
+  Monitor monitor({&traffic});
+  std::optional<HttpServer> http;
+  if (!options.http_listen.empty()) {
+    http.emplace(monitor, gate, certificates, Address::parse(options.http_listen, "--http-listen"));
+  }
+
   database = open_database(options);
   startup.finish();
 
-  const RpcServer server(*database, gate, certificates, connections, address, options.threads);
+  const RpcServer server(*database, gate, certificates, connections, traffic, address,
+                         options.threads);
+  if (http) monitor.on_serving(*database);
 
   spdlog::info("roostd {} with {} serving {} is listening on {}", ROOST_VERSION, options.threads,
                options.threads == 1 ? "thread" : "threads", server.address().to_string());
@@ -38,6 +50,7 @@ void serve(const Options& options) {
       {"certificates", [&] { certificates.reload(); }},
   };
   run_until_stopped(server.address().to_string(), reloadables);
+  monitor.on_stopping();
 }
 
 }  // namespace roost::server

@@ -152,6 +152,7 @@ char* put_number(char* out, std::uint32_t field, std::uint64_t number) {
 [[gnu::flatten]] void OutcomeWriter::add(const Operation& operation,
                                          const storage::Outcome& outcome) {
   using Fields = v1::Outcome;
+  tally_.count(operation.action);
   std::array<char, 48> head;  // Everything but the bytes of the value, which come last.
   char* end = head.data();
   std::string_view value;
@@ -175,7 +176,9 @@ char* put_number(char* out, std::uint32_t field, std::uint64_t number) {
   value.copy(out, value.size());
 }
 
-void OutcomeWriter::refuse(const Operation& /*operation*/, const Error& error) {
+void OutcomeWriter::refuse(const Operation& operation, const Error& error) {
+  tally_.count(operation.action);
+  tally_.count(error);
   v1::Outcome message;
   message.mutable_error()->set_reason(to_wire(error.reason).reason);
   message.mutable_error()->set_message(error.message);

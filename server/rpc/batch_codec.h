@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "server/metrics/tally.h"
 #include "storage/operation.h"
 
 namespace roost::server {
@@ -19,6 +20,8 @@ storage::Result<std::vector<storage::Operation>> read_operations(std::string_vie
 // Builds the `outcomes` of the matching response. Its other fields may be appended to the bytes.
 class OutcomeWriter final : public storage::Reply {
  public:
+  explicit OutcomeWriter(Tally& tally) : tally_(tally) {}
+
   void add(const storage::Operation& operation, const storage::Outcome& outcome) override;
   void refuse(const storage::Operation& operation, const storage::Error& error) override;
 
@@ -28,6 +31,7 @@ class OutcomeWriter final : public storage::Reply {
   // Starts an outcome of `size` bytes, and returns where they go.
   char* open(std::size_t size);
 
+  Tally& tally_;
   std::string buffer_;
   std::size_t size_ = 0;
 };

@@ -32,8 +32,14 @@ Status Call::read(google::protobuf::MessageLite& message) {
 }
 
 std::vector<std::vector<Route>> all_routes() {
-  return {admin_routes(),   catalog_routes(),    dictionary_routes(), health_routes(),
-          ordered_routes(), reflection_routes(), snapshot_routes(),   union_find_routes()};
+  std::vector<std::vector<Route>> services{
+      admin_routes(),   catalog_routes(),    dictionary_routes(), health_routes(),
+      ordered_routes(), reflection_routes(), snapshot_routes(),   union_find_routes()};
+  std::size_t number = 0;
+  for (std::vector<Route>& routes : services) {
+    for (Route& route : routes) route.number = number++;
+  }
+  return services;
 }
 
 }  // namespace roost::server

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "server/access/gate.h"
+#include "server/metrics/traffic.h"
 #include "storage/database.h"
 
 namespace roost::server {
@@ -32,6 +33,7 @@ inline storage::Allowance reply_allowance() {
 struct Host {
   storage::Database& database;
   const Gate& gate;
+  Traffic& traffic;
   unsigned threads;
   std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   std::stop_source stopping{};
@@ -58,6 +60,7 @@ class Call {
   const Host& host;
   storage::Database& database;
   storage::Fence fence;
+  Tally tally;  // Of its operations, and their refusals. An error that ends the call counts itself.
 };
 
 // The handler of a call that streams or takes long. It goes in steps, and each says what comes
@@ -87,6 +90,7 @@ using ConversationMaker = std::unique_ptr<Conversation> (*)();
 struct Route {
   const char* method;  // Such as "/roost.v1.AdminService/Info".
   std::variant<QuickHandler, ConversationMaker> handler;
+  std::size_t number = 0;  // Its place among all_routes(), which sets it.
 };
 
 template <class Request, class Response>

@@ -41,6 +41,7 @@ Status run(Call& call, const Operation& operation, Use use) {
     Status status;
   } reply(use);
   call.database.execute({&operation, 1}, reply, storage::Allowance(), call.fence);
+  call.tally.count(operation.action);
   return reply.status;
 }
 
@@ -97,7 +98,7 @@ Status batch(Call& call) {
   const auto operations = read_operations(call.request(), "roost.v1.BatchRequest");
   ROOST_TRY(operations);
   ROOST_TRY(check_writes(call, *operations));
-  OutcomeWriter outcomes;
+  OutcomeWriter outcomes(call.tally);
   const std::size_t ran =
       call.database.execute(*operations, outcomes, reply_allowance(), call.fence);
   v1::BatchResponse response;
@@ -118,7 +119,7 @@ class Pipeline final : public Conversation {
 
   Result<Next> resume(Call& call) override {
     ROOST_TRY(check_writes(call, waiting_));
-    OutcomeWriter outcomes;
+    OutcomeWriter outcomes(call.tally);
     waiting_ = waiting_.subspan(
         call.database.execute(waiting_, outcomes, reply_allowance(), call.fence, &pins_));
     v1::PipelineResponse response;
@@ -163,9 +164,11 @@ Status transact(Call& call) {
   const auto operations = read_operations(call.request(), request.GetTypeName());
   ROOST_TRY(operations);
   ROOST_TRY(check_writes(call, *operations));
-  OutcomeWriter outcomes;
+  OutcomeWriter outcomes(call.tally);
   const Result<storage::Verdict> verdict =
       call.database.transact(*checks, *operations, outcomes, reply_allowance(), call.fence);
+  // Unless it was applied, none of its operations ran.
+  if (!verdict.ok() || verdict->kind != storage::Verdict::kApplied) call.tally = {};
   ROOST_TRY(verdict);
 
   v1::TransactResponse response;

@@ -72,6 +72,7 @@ class EventLoop {
   bool is_draining() const { return draining_; }
   grpc::ServerCompletionQueue& queue() const { return *queue_; }
   const Host& host() const { return host_; }
+  Meter& meter() const { return meter_; }
   void in_background(std::function<void()> job) const { background_(std::move(job)); }
 
  private:
@@ -80,6 +81,7 @@ class EventLoop {
 
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   const Host& host_;
+  Meter& meter_ = host_.traffic.add_meter();
   const Background background_;
   boost::intrusive::list<Tenant, boost::intrusive::constant_time_size<false>> tenants_;
   bool draining_ = false;

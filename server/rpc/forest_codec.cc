@@ -207,6 +207,7 @@ void ForestOutcomeWriter::add(const ForestOperation& operation,
 }
 
 void ForestOutcomeWriter::refuse(const ForestOperation& operation, const storage::Error& error) {
+  tally_->count(error);
   v1::Error message;
   message.set_reason(to_wire(error.reason).reason);
   message.set_message(error.message);

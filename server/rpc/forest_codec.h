@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "server/metrics/tally.h"
 #include "storage/forest/forest_operation.h"
 
 namespace roost::server {
@@ -23,6 +24,9 @@ storage::Result<ForestRequest> read_forest_request(std::string_view bytes,
 // Builds the `outcomes` of the matching response. Its other field may be appended to the bytes.
 class ForestOutcomeWriter final : public storage::ForestReply {
  public:
+  // Call this first.
+  void count_refusals_in(Tally& tally) { tally_ = &tally; }
+
   void add(const storage::ForestOperation& operation,
            const storage::ForestOutcome& outcome) override;
   void refuse(const storage::ForestOperation& operation, const storage::Error& error) override;
@@ -30,6 +34,7 @@ class ForestOutcomeWriter final : public storage::ForestReply {
   std::string_view bytes() const { return bytes_; }
 
  private:
+  Tally* tally_ = nullptr;
   std::string bytes_;
 };
 

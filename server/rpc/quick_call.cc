@@ -24,7 +24,10 @@ class QuickCall final : public WireCall {
       return;
     }
     await_quick_calls(loop_, table_, method_);
+    began_ = Steady::now();
     status_ = handle();
+    if (!status_.ok()) tally.count(status_.error());
+    loop_.meter().take(tally);
     if (database.is_committed(fence)) {
       on_committed(true);
       return;
@@ -39,11 +42,15 @@ class QuickCall final : public WireCall {
     return std::get<QuickHandler>(table_.route(method_).handler)(*this);
   }
 
-  void on_committed(bool /*ok*/) { writer_.Finish(outgoing_, to_grpc(status_), &finished_); }
+  void on_committed(bool /*ok*/) {
+    count_answer(began_);
+    writer_.Finish(outgoing_, to_grpc(status_), &finished_);
+  }
   void on_finished(bool /*ok*/) { delete this; }
 
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> writer_{&context_};
   Status status_;
+  Steady::time_point began_;
   Event accepted_ = Event::of<&QuickCall::on_accepted>(this);
   Event finished_ = Event::of<&QuickCall::on_finished>(this);
   std::optional<Bell> committed_;

@@ -12,6 +12,7 @@
 #include <array>
 #include <boost/asio/post.hpp>
 #include <boost/asio/thread_pool.hpp>
+#include <cstring>
 #include <list>
 #include <optional>
 #include <stdexcept>
@@ -90,9 +91,9 @@ struct RpcServer::State {
 };
 
 RpcServer::RpcServer(storage::Database& database, const Gate& gate,
-                     const Certificates& certificates, Connections& connections,
+                     const Certificates& certificates, Connections& connections, Traffic& traffic,
                      const Address& address, unsigned threads)
-    : state_(new State{{database, gate, threads}}) {
+    : state_(new State{{database, gate, traffic, threads}}) {
   route_library_logs();
   // Never undone: gRPC's own teardown can wait ten seconds for a poller, and the process is ending.
   grpc_init();
@@ -144,6 +145,14 @@ RpcServer::RpcServer(storage::Database& database, const Gate& gate,
 }
 
 RpcServer::~RpcServer() { stop(); }
+
+std::vector<std::string> RpcServer::method_names() {
+  std::vector<std::string> names;
+  for (const std::vector<Route>& routes : all_routes()) {
+    for (const Route& route : routes) names.emplace_back(std::strrchr(route.method, '/') + 1);
+  }
+  return names;
+}
 
 const Address& RpcServer::address() const { return state_->listener->address(); }
 

@@ -2,10 +2,12 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "server/access/certificates.h"
 #include "server/access/gate.h"
 #include "server/address.h"
+#include "server/metrics/traffic.h"
 #include "server/net/connections.h"
 #include "storage/database.h"
 
@@ -16,8 +18,11 @@ class RpcServer {
  public:
   // Throws std::runtime_error if it cannot listen.
   RpcServer(storage::Database& database, const Gate& gate, const Certificates& certificates,
-            Connections& connections, const Address& address, unsigned threads);
+            Connections& connections, Traffic& traffic, const Address& address, unsigned threads);
   ~RpcServer();
+
+  // Such as "Get". Make its Traffic with these.
+  static std::vector<std::string> method_names();
 
   // With the port that it really has.
   const Address& address() const;

@@ -6,6 +6,7 @@
 
 #include <deque>
 #include <optional>
+#include <utility>
 
 #include "server/rpc/wire_call.h"
 
@@ -35,6 +36,7 @@ class StreamCall final : public WireCall {
     grpc::ByteBuffer reply;  // Not valid if it has none.
     storage::Fence fence;
     std::size_t bytes;  // Of its request too, since that is what waits in the log.
+    std::optional<Steady::time_point> answers{};  // When the request came, if this completes it.
   };
 
   void on_accepted(bool ok) {
@@ -44,7 +46,10 @@ class StreamCall final : public WireCall {
     }
     await_conversations(loop_, table_, method_);
     conversation_ = std::get<ConversationMaker>(table_.route(method_).handler)();
-    if (const Status admitted = admit(); !admitted.ok()) end(admitted);
+    if (const Status admitted = admit(); !admitted.ok()) {
+      began_ = Steady::now();
+      end(admitted);
+    }
     advance();
   }
 
@@ -52,6 +57,7 @@ class StreamCall final : public WireCall {
     reading_ = false;
     if (next_ == Next::kRead) {
       if (ok) {
+        began_ = Steady::now();
         record(take_request());
       } else {
         end(conversation_->on_end());
@@ -99,10 +105,14 @@ class StreamCall final : public WireCall {
     queue_.push_back({{}, fence, bytes});
     queue_.back().reply.Swap(&outgoing_);
     queued_bytes_ += bytes;
+    loop_.meter().take(tally);
     if (step.ok()) {
       next_ = *step;
     } else {
       end(step.error());
+    }
+    if (next_ != Next::kResume && next_ != Next::kResumeInBackground) {
+      queue_.back().answers = std::exchange(began_, std::nullopt);
     }
   }
 
@@ -119,6 +129,7 @@ class StreamCall final : public WireCall {
     if (next_ != Next::kFinish || !queue_.empty() || writing_ || holding_) return;
     if (!finished_) {
       finished_ = writing_ = true;
+      count_ending();
       stream_.Finish(to_grpc(status_), &written_);
     } else if (!reading_ && !open_) {
       // Work that was cut short may have files to remove and much memory to free.
@@ -129,6 +140,13 @@ class StreamCall final : public WireCall {
     }
   }
 
+  void count_ending() {
+    if (began_) count_answer(*began_);
+    // A client that leaves is no error of the server's.
+    if (!status_.ok() && !client_left_) tally.count(status_.error());
+    loop_.meter().take(tally);
+  }
+
   void send() {
     while (!queue_.empty() && !writing_ && !holding_) {
       const Output& output = queue_.front();
@@ -137,6 +155,7 @@ class StreamCall final : public WireCall {
         database.when_committed(output.fence, [this] { committed_.ring(); });
         return;
       }
+      if (output.answers) count_answer(*output.answers);
       if (output.reply.Valid() && !client_left_) {
         writing_ = true;
         stream_.Write(output.reply, &written_);
@@ -181,6 +200,7 @@ class StreamCall final : public WireCall {
   std::deque<Output> queue_;
   std::size_t queued_bytes_ = 0;
   std::optional<Result<Next>> worked_result_;
+  std::optional<Steady::time_point> began_;  // Of the request that is being worked on.
   bool client_left_ = false;
   bool finished_ = false;
 

@@ -21,6 +21,27 @@ Status create_forest(Call& call, const v1::CreateForestRequest& request,
   return {};
 }
 
+OperationKind counted_as(ForestOperation::Kind kind) {
+  switch (kind) {
+    case ForestOperation::kAdd:
+      return OperationKind::kAdd;
+    case ForestOperation::kUnite:
+    case ForestOperation::kImport:
+      return OperationKind::kUnion;
+    case ForestOperation::kFind:
+      return OperationKind::kFind;
+    case ForestOperation::kConnected:
+      return OperationKind::kConnected;
+    case ForestOperation::kName:
+      return OperationKind::kName;
+    case ForestOperation::kDetach:
+      return OperationKind::kDetach;
+    case ForestOperation::kErase:
+      break;
+  }
+  return OperationKind::kErase;
+}
+
 // One batch, from its request to its reply.
 class ForestRun {
  public:
@@ -29,13 +50,17 @@ class ForestRun {
     ROOST_TRY(request);
     request_ = std::move(*request);
     waiting_ = request_.operations;
+    kind_ = counted_as(kind);
+    outcomes_.count_refusals_in(call.tally);
     return {};
   }
 
   // Only a detach or an erase can return kNotYet.
   Status step(Call& call) {
+    const std::size_t waited = waiting_.size();
     Status ran =
         call.database.forests(call.fence).run(request_.forest, waiting_, outcomes_, allowance_);
+    call.tally.count(kind_, waited - waiting_.size());
     // If the forest goes half way, the client must still hear of what ran.
     if (is_not_yet(ran) || (!ran.ok() && outcomes_.bytes().empty())) return ran;
     v1::UnionResponse response;  // The others number the field alike.
@@ -47,6 +72,7 @@ class ForestRun {
  private:
   ForestRequest request_;
   std::span<const ForestOperation> waiting_;
+  OperationKind kind_{};
   ForestOutcomeWriter outcomes_;
   storage::Allowance allowance_ = reply_allowance();
 };
@@ -87,6 +113,7 @@ Status name_set(Call& call, const v1::NameRequest& request, v1::NameResponse& re
   std::span<const ForestOperation> waiting(&operation, 1);
   storage::Allowance unlimited;
   ROOST_TRY(call.database.forests(call.fence).run(request.forest(), waiting, reply, unlimited));
+  call.tally.count(OperationKind::kName);
   response.set_found(reply.found);
   return reply.status;
 }

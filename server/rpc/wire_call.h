@@ -30,6 +30,11 @@ class WireCall : public Call, public Tenant {
   Status readmit();
   Status check_request();
 
+  // For the metrics, as the last reply to a request that came at `began` is released.
+  void count_answer(Steady::time_point began) {
+    loop_.meter().answered(table_.route(method_).number, began);
+  }
+
   // Also puts the reason into the trailing metadata.
   grpc::Status to_grpc(const Status& status);
 

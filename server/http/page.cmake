@@ -1,0 +1,17 @@
+# Joins the status page's sources into one document, and writes that into a header.
+block()
+  set(folder ${CMAKE_CURRENT_LIST_DIR}/page)
+  file(READ ${folder}/style.css STYLE)
+  set(SCRIPT "")
+  foreach(script format.js plot.js page.js)
+    file(READ ${folder}/${script} text)
+    string(APPEND SCRIPT "${text}")
+  endforeach()
+  file(READ ${folder}/index.html text)
+  string(CONFIGURE "${text}" DOCUMENT @ONLY)
+  configure_file(${CMAKE_CURRENT_LIST_DIR}/page_sources.h.in page_sources.h @ONLY)
+
+  file(GLOB sources ${folder}/*)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+endblock()
+target_include_directories(roost_server SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
