@@ -6,6 +6,25 @@
 
 namespace roost::server {
 
+storage::Result<std::vector<storage::Summary>> DetailsCache::list(storage::Database& database,
+                                                                  std::string_view prefix,
+                                                                  std::size_t limit) {
+  const Clock::time_point start = Clock::now();
+  if (start >= listings_expire_ || listings_.size() >= kMostListings) {
+    listings_.clear();
+    listings_expire_ = start + std::chrono::seconds(1);
+  }
+  if (const auto known = listings_.find(prefix); known != listings_.end()) return known->second;
+  do {
+    storage::Fence unneeded;  // The page promises nobody that a write is durable.
+    auto summaries = database.list("", limit, unneeded, prefix);
+    if (summaries.ok()) listings_.emplace(prefix, *summaries);
+    if (!is_not_yet(summaries)) return summaries;
+  } while (Clock::now() - start < std::chrono::milliseconds(200));
+  return storage::Error{storage::Reason::kBusy,
+                        "many keys have just expired, and cannot be counted yet: try again"};
+}
+
 void DetailsCache::refresh(storage::Database& database, std::span<const storage::Summary> wanted) {
   Clock::time_point now = Clock::now();
   credit_ = std::min(kMostCredit, credit_ + ((now - credited_) / kTimePerCredit));

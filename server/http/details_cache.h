@@ -4,6 +4,7 @@
 #include <map>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "storage/database.h"
 
@@ -13,6 +14,10 @@ namespace roost::server {
 // spends a bounded share of the time on it, however often it is asked. For one thread at a time.
 class DetailsCache {
  public:
+  // As Database::list from the start, but up to a second old. `limit` must not vary.
+  storage::Result<std::vector<storage::Summary>> list(storage::Database& database,
+                                                      std::string_view prefix, std::size_t limit);
+
   // Measures those that are due, the longest due first, for as long as it may.
   void refresh(storage::Database& database, std::span<const storage::Summary> wanted);
 
@@ -26,6 +31,7 @@ class DetailsCache {
   static constexpr int kTimePerCredit = 200;
   static constexpr Clock::duration kMostCredit = std::chrono::milliseconds(200);
   static constexpr std::size_t kMostKept = 1000;
+  static constexpr std::size_t kMostListings = 64;
 
   struct Measured {
     storage::Stats stats;
@@ -34,6 +40,8 @@ class DetailsCache {
 
   const Measured* lookup(const storage::Summary& summary) const;
 
+  std::map<std::string, std::vector<storage::Summary>, std::less<>> listings_;  // By prefix.
+  Clock::time_point listings_expire_;
   std::map<std::string, Measured> by_name_;
   Clock::duration credit_ = kMostCredit;
   Clock::time_point credited_ = Clock::now();

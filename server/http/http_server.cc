@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/generic/stream_protocol.hpp>
 #include <boost/asio/post.hpp>
@@ -16,6 +17,7 @@
 #include <boost/beast/http/write.hpp>
 #include <sstream>
 #include <thread>
+#include <vector>
 
 #include "server/http/site.h"
 #include "server/net/listener.h"
@@ -29,7 +31,7 @@ using HttpSocket = boost::asio::generic::stream_protocol::socket;
 
 constexpr std::size_t kMostHttpConnections = 64;
 constexpr std::uint32_t kMostHeaderBytes = 16 * 1024;
-// For one request, from when the server waits for it until its reply is sent.
+// For a request to come, and again for its reply to go.
 constexpr std::chrono::seconds kExchangeTimeout = kHandshakeTimeout;
 // After this a client must connect again, and so meets certificates that were reloaded.
 constexpr std::chrono::minutes kConnectionLife(1);
@@ -60,6 +62,8 @@ class HttpThread {
   }
 
   boost::asio::io_context io_{1};
+  // Makes Asio open its own descriptors now, and not when they may have run out.
+  boost::asio::steady_timer reactor_user_{io_};
   std::thread thread_;
 };
 
@@ -105,6 +109,13 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
                           Then{shared_from_this(), &HttpConnection::on_ready});
   }
 
+  bool is_open() const { return socket_.is_open(); }
+  Steady::time_point deadline() const { return deadline_.expiry(); }
+  void hang_up() {
+    Outcome ignored;
+    std::ignore = socket_.close(ignored);
+  }
+
  private:
   using Outcome = boost::system::error_code;
 
@@ -119,8 +130,8 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
 
   void set_deadline() {
     deadline_.expires_after(kExchangeTimeout);
-    deadline_.async_wait([weak = weak_from_this()](Outcome error) {
-      if (const auto self = weak.lock(); self && !error) std::ignore = self->socket_.close(error);
+    deadline_.async_wait([weak = weak_from_this()](const Outcome& error) {
+      if (const auto self = weak.lock(); self && !error) self->hang_up();
     });
   }
 
@@ -140,6 +151,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   }
 
   void on_read(const Outcome& error) {
+    set_deadline();
     const auto& header = parser_->get();
     with_body_ = header.method() != http::verb::head;
     // A body is never read, so no request can follow one.
@@ -221,12 +233,34 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
   bool with_body_ = true;
 };
 
+// Keeps connections within their limit by closing the one that has waited longest, so that silent
+// peers cannot shut out a health probe. For the network thread.
+class HttpRoster {
+ public:
+  void add(const std::shared_ptr<HttpConnection>& newcomer) {
+    std::vector<std::shared_ptr<HttpConnection>> open;
+    for (const auto& member : members_) {
+      if (auto alive = member.lock(); alive && alive->is_open()) open.push_back(std::move(alive));
+    }
+    if (open.size() >= kMostHttpConnections) {
+      (*std::ranges::min_element(open, {}, &HttpConnection::deadline))->hang_up();
+    }
+    members_.assign(open.begin(), open.end());
+    members_.push_back(newcomer);
+  }
+
+ private:
+  std::vector<std::weak_ptr<HttpConnection>> members_;
+};
+
 }  // namespace
 
 struct HttpServer::State {
   Site site;
-  // Apart from gRPC's, so that a health probe gets in when those are all taken.
-  Connections connections{kMostHttpConnections};
+  // Apart from gRPC's, so that a health probe gets in when those are all taken. It leaves room
+  // for newcomers that the roster has not seen yet.
+  Connections connections{2 * kMostHttpConnections};
+  HttpRoster roster{};
   HttpThread network{"http"};
   // Whatever may wait for the database runs here, so that health probes never do. Its jobs hold
   // sockets, so it is destroyed before `network`.
@@ -246,8 +280,10 @@ HttpServer::HttpServer(const Monitor& monitor, const Gate& gate, const Certifica
     }
     const auto connection =
         std::make_shared<HttpConnection>(std::move(socket), state_->site, state_->reader);
-    boost::asio::post(state_->network.io(),
-                      [connection, &certificates] { connection->start(certificates); });
+    boost::asio::post(state_->network.io(), [this, connection, &certificates] {
+      state_->roster.add(connection);
+      connection->start(certificates);
+    });
   });
   const Address& bound = state_->listener->address();
   const char* const scheme = certificates.uses_tls() ? "https://" : "http://";

@@ -135,18 +135,11 @@ Json curves_json(std::span<const storage::Summary> summaries) {
 }
 
 storage::Result<std::vector<storage::Summary>> list_rows(storage::Database& database,
-                                                         const Grant& grant,
+                                                         DetailsCache& cache, const Grant& grant,
                                                          std::string_view filter) {
   if (grant.prefix.starts_with(filter)) filter = grant.prefix;
   if (!grant.sees(filter)) return std::vector<storage::Summary>();
-  const Steady::time_point deadline = Steady::now() + std::chrono::milliseconds(200);
-  storage::Fence unneeded;  // The page promises nobody that a write is durable.
-  do {
-    auto summaries = database.list("", kMostRows + 1, unneeded, filter);
-    if (!is_not_yet(summaries)) return summaries;
-  } while (Steady::now() < deadline);
-  return storage::Error{storage::Reason::kBusy,
-                        "many keys have just expired, and cannot be counted yet: try again"};
+  return cache.list(database, filter, kMostRows + 1);
 }
 
 }  // namespace
@@ -159,7 +152,7 @@ storage::Result<std::string> status_json(const Monitor& monitor, DetailsCache& c
   json["scope"] = grant.prefix;
   if (storage::Database* const database = monitor.database()) {
     if (grant.covers_everything().ok()) json["server"] = server_json(monitor, *database);
-    auto summaries = list_rows(*database, grant, filter);
+    auto summaries = list_rows(*database, cache, grant, filter);
     ROOST_TRY(summaries);
     json["more"] = summaries->size() > kMostRows;
     if (summaries->size() > kMostRows) summaries->pop_back();

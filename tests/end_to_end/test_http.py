@@ -3,6 +3,7 @@
 import base64
 import os
 import re
+import select
 import shutil
 import signal
 import ssl
@@ -206,12 +207,12 @@ def test_it_only_reads_and_explains_what_it_refuses(web):
     assert b"Content-Length: 6" in head and last.startswith(b"HTTP/1.1 200") and body == b"alive\n"
 
 
-def test_connections_are_limited_and_do_not_hold_up_a_stop(server, client, web):
+def test_silent_connections_give_way_and_do_not_hold_up_a_stop(server, client, web):
     with ExitStack() as stack:
-        links = [stack.enter_context(web.connect()) for _ in range(65)]
-        assert links[64].recv(1) == b""
-        links[0].sendall(b"GET /healthz HTTP/1.1\r\n\r\n")
-        assert links[0].recv(12) == b"HTTP/1.1 200"
+        links = [stack.enter_context(web.connect()) for _ in range(64)]
+        assert web.get("/healthz").status == 200
+        assert links[0].recv(1) == b""
+        assert not select.select(links[1:], [], [], 0)[0]
         links[1].sendall(b"GET /metr")
         assert client.names() == []
         client.channel.close()
