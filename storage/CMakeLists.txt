@@ -20,6 +20,7 @@ add_library(roost_storage STATIC
   staged_load.cc
   transaction.cc
   upkeep.cc
+  watch.cc
   durability/backup.cc
   durability/checkpoint.cc
   durability/data_directory.cc

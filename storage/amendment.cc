@@ -149,6 +149,7 @@ Status Catalog::Editor::commit(Change change, const LastStep& last_step) try {
   ROOST_TRY(amendment.check(now));
   if (last_step) ROOST_TRY(last_step(now));
 
+  ++catalog_.edition_;
   catalog_.written_ = reservation.append(change);
   held.wrote(catalog_.written_);
   context_.fence.raise(catalog_.written_);

@@ -88,6 +88,19 @@ Status Catalog::rename(const Context& context, std::string_view name, std::strin
   return editor.commit(std::array{naming((*dictionary)->id, new_name)});
 }
 
+Status Catalog::clear(const Context& context, std::string_view name) {
+  Editor editor = edit(context);
+  const Result<DictionaryHandle> dictionary = editor.find(name);
+  ROOST_TRY(dictionary);
+  ROOST_TRY(check_kind(**dictionary, /*wants_forest=*/false));
+  const Engine& engine = *(*dictionary)->engine;
+  if (engine.is_snapshot()) return read_only(name);
+  const Result<DictionaryId> id = editor.new_id(/*needs_memory=*/false);
+  ROOST_TRY(id);
+  return editor.commit(
+      std::array{removal((*dictionary)->id), creation(*id, engine.options()), naming(*id, name)});
+}
+
 Result<DictionaryHandle> Catalog::stage(const Context& context, const Options& options) {
   Editor editor = edit(context);
   const Result<DictionaryId> id = editor.new_id();
@@ -178,7 +191,7 @@ Result<DictionaryHandle> Catalog::lookup(std::string_view name, Fence& fence) co
   fence.raise(written_);
   if (const auto found = by_name_.find(name); found != by_name_.end()) return found->second;
   ROOST_TRY(check_name(name));
-  return Error{Reason::kNameNotFound, fmt::format("there is no dictionary named \"{}\"", name)};
+  return no_such_dictionary(name);
 }
 
 DictionaryHandle Catalog::lookup(DictionaryId id) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <list>
 #include <map>
@@ -45,10 +46,14 @@ class Catalog {
   std::vector<DictionaryHandle> list(std::string_view prefix, std::string_view after,
                                      std::size_t limit, Fence& fence) const;
   std::size_t size(Fence& fence) const;
+  // Rises with each change, before anyone can see that. It takes no lock, so a latch may be held.
+  std::uint64_t edition() const { return edition_; }
 
   Status create(const Context& context, std::string_view name, const Options& options);
   Status drop(const Context& context, std::string_view name);
   Status rename(const Context& context, std::string_view name, std::string_view new_name);
+  // Gives the name to an empty dictionary with the same options.
+  Status clear(const Context& context, std::string_view name);
   // For any other change.
   Editor edit(const Context& context);
 
@@ -109,6 +114,7 @@ class Catalog {
   std::weak_ptr<Itinerary> itinerary_;
   std::uint64_t last_id_ = 0;
   Sequence written_{};
+  std::atomic<std::uint64_t> edition_ = 0;
 };
 
 // The catalog, locked for one change. Make no other call to the catalog while this lives.

@@ -1,5 +1,7 @@
 #include "storage/database.h"
 
+#include <set>
+
 #include "storage/engines.h"
 #include "storage/upkeep.h"
 
@@ -26,8 +28,7 @@ Database::Database(Settings settings, Durability durability, std::shared_ptr<Fol
 Database::Database(Settings settings, std::unique_ptr<Log> log)
     : Database(std::move(settings), Durability::kNone, nullptr) {
   given_log_ = std::move(log);
-  log_ = given_log_.get();
-  start_routines();
+  start(*given_log_);
 }
 
 Result<std::unique_ptr<Database>> Database::open(Settings settings, std::shared_ptr<Folder> folder,
@@ -38,12 +39,13 @@ Result<std::unique_ptr<Database>> Database::open(Settings settings, std::shared_
                                        durability, database->settings_.observer);
   ROOST_TRY(directory);
   database->directory_ = std::move(*directory);
-  database->log_ = &database->directory_->log();
-  database->start_routines();
+  database->start(database->directory_->log());
   return database;
 }
 
-void Database::start_routines() {
+void Database::start(Log& log) {
+  log_ = &log;
+  watches_.emplace(log);
   if (!settings_.background) return;
   janitor_.emplace("janitor", kRoutineRest, std::bind_front(&Database::tidy, this));
   if (directory_) {
@@ -78,6 +80,12 @@ Status Database::drop(std::string_view name, Fence& fence) {
 
 Status Database::rename(std::string_view name, std::string_view new_name, Fence& fence) {
   return catalog_.rename(context(fence), name, new_name);
+}
+
+Status Database::clear(std::string_view name, Fence& fence) {
+  ROOST_TRY(catalog_.clear(context(fence), name));
+  catalog_.free_retired();  // So that a write which follows finds the memory free.
+  return {};
 }
 
 Result<std::vector<Summary>> Database::list(std::string_view after, std::size_t limit, Fence& fence,
@@ -153,6 +161,29 @@ Result<std::string> Database::scan(std::string_view name, std::string_view page_
   }
   if (engine->is_snapshot()) open_scans_.pause((*dictionary)->id, engine, *cursor, now);
   return make_page_token(engine->instance(), *cursor);
+}
+
+// A random place would favour the keys that follow wide gaps, so this picks among several from
+// there.
+Result<std::optional<std::string>> Database::random_key(std::string_view name, Fence& fence) {
+  constexpr std::size_t kCandidates = 32;
+  const Result<DictionaryHandle> dictionary = catalog_.find_dictionary(name, fence);
+  ROOST_TRY(dictionary);
+  Engine& engine = *(*dictionary)->engine;
+  std::set<std::string> candidates;
+  const EntryVisitor note = [&](const Entry& entry) { candidates.emplace(entry.key); };
+  for (Cursor cursor : {engine.random_cursor(system_random()), Cursor()}) {
+    for (bool more = true; more && candidates.size() < kCandidates;) {
+      Page page({.keys_only = true, .most_entries = kCandidates - candidates.size()},
+                settings_.clock->now(), fence, note);
+      const Result<bool> step = engine.scan(cursor, page);
+      ROOST_TRY(step);
+      more = *step;
+    }
+  }
+  if (candidates.empty()) return std::optional<std::string>();
+  const auto chosen = static_cast<std::ptrdiff_t>(system_random() % candidates.size());
+  return std::optional(*std::next(candidates.begin(), chosen));
 }
 
 Result<std::uint64_t> Database::checkpoint(const std::stop_token& stop) {

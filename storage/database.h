@@ -21,6 +21,7 @@
 #include "storage/routine.h"
 #include "storage/transaction.h"
 #include "storage/treap/ordered.h"
+#include "storage/watch.h"
 
 namespace roost::storage {
 
@@ -53,6 +54,8 @@ class Database {
   Result<bool> create(std::string_view name, const Choices& choices, bool if_missing, Fence& fence);
   Status drop(std::string_view name, Fence& fence);
   Status rename(std::string_view name, std::string_view new_name, Fence& fence);
+  // Removes every key as one change. It then frees them, so it is not for a serving thread.
+  Status clear(std::string_view name, Fence& fence);
 
   // Up to `limit` dictionaries whose names come after `after` and start with `prefix`, in order.
   Result<std::vector<Summary>> list(std::string_view after, std::size_t limit, Fence& fence,
@@ -73,10 +76,16 @@ class Database {
 
   // For a caller that decides its writes as it reads. `fence` must outlive the result.
   Result<Transaction> begin(std::span<const Claim> claims, Fence& fence);
+  // Lets a later transaction tell whether `key` has changed. The dictionary need not exist.
+  Status watch(Watch& watch, std::string_view name, std::string_view key, Fence& fence) {
+    return watches_->add(catalog_, context(fence), watch, name, key);
+  }
 
   // Visits one page, and returns the token of the next, which is empty after the last.
   Result<std::string> scan(std::string_view name, std::string_view page_token,
                            const Selection& selection, const EntryVisitor& visit, Fence& fence);
+  // None if there is no key. It may pass over many expired ones, so it is not for a serving thread.
+  Result<std::optional<std::string>> random_key(std::string_view name, Fence& fence);
 
   // For one call that uses the order of a treap. `fence` must outlive the result.
   Ordered ordered(Fence& fence) { return {catalog_, context(fence)}; }
@@ -128,7 +137,7 @@ class Database {
 
  private:
   Database(Settings settings, Durability durability, std::shared_ptr<Folder> folder);
-  void start_routines();
+  void start(Log& log);
   void checkpoint_if_due(const std::stop_token& stop);
 
   Site site() { return {catalog_, shelf_, *log_, memory_, *settings_.clock}; }
@@ -144,6 +153,7 @@ class Database {
   std::unique_ptr<DataDirectory> directory_;
   std::unique_ptr<Log> given_log_;
   Log* log_ = nullptr;
+  std::optional<Watches> watches_;
   std::chrono::steady_clock::time_point next_checkpoint_try_;
   std::optional<Routine> janitor_;
   std::optional<Routine> checkpointer_;

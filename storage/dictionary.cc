@@ -36,6 +36,10 @@ Status check_not_copied(const Dictionary& dictionary) {
                                           dictionary.name, converting ? "converted" : "frozen")};
 }
 
+Error no_such_dictionary(std::string_view name) {
+  return {Reason::kNameNotFound, fmt::format("there is no dictionary named \"{}\"", name)};
+}
+
 Error read_only(std::string_view name) {
   return {Reason::kReadOnly,
           fmt::format("\"{0}\" is a snapshot, which cannot be written. Publish a new version with "

@@ -37,6 +37,8 @@ Status check_kind(const Dictionary& dictionary, bool wants_forest);
 
 Result<OrderedEngine*> require_ordered(const Dictionary& dictionary);
 
+Error no_such_dictionary(std::string_view name);
+
 // The answer to a write to a snapshot.
 Error read_only(std::string_view name);
 

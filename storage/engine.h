@@ -53,6 +53,8 @@ class Engine {
   // Adds a bounded number of entries to `page`, from `cursor` on, and moves `cursor` past them.
   // False at the end. A key that is present throughout a scan is met exactly once.
   virtual Result<bool> scan(Cursor& cursor, Page& page) = 0;
+  // A place from which to scan, which a random `draw` puts anywhere among the entries.
+  virtual Cursor random_cursor(std::uint64_t draw) { return {draw}; }
 
   // Reclaims expired entries and unused memory, holding a latch for one bounded step at a time.
   virtual void tidy(Upkeep& upkeep) = 0;
@@ -74,6 +76,8 @@ class Engine {
 
   // An expired entry is returned too.
   virtual std::optional<Entry> find(std::string_view key) const = 0;
+  // Shows each entry, expired ones too, until `visit` returns false.
+  virtual Status for_each(const EntryPredicate& visit) const = 0;
   // A hash engine counts expired entries too, until they are reclaimed.
   virtual std::uint64_t count(Time now) const = 0;
   // For an engine that does not: reclaims a bounded number of them, so that counting is quick.

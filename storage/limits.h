@@ -16,6 +16,8 @@ inline constexpr std::size_t kMaxOperations = 65'536;
 
 // Keys and values written. Changing a key's expiry counts as writing its value.
 inline constexpr std::size_t kMaxTransactionBytes = 32 * kMiB;
+// The keys that one transaction lists, with Allowance::kItemOverhead for each.
+inline constexpr std::size_t kMaxListedBytes = 8 * kMiB;
 
 // Staged loads count too.
 inline constexpr std::size_t kMaxDictionaries = 100'000;

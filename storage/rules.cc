@@ -12,30 +12,6 @@ bool is_alphanumeric(char c) {
   return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
 }
 
-Time expiry_time(const Expiry& expiry, const std::optional<Entry>& current, Time now) {
-  const std::chrono::milliseconds amount(expiry.milliseconds);
-  switch (expiry.kind) {
-    case Expiry::kNone:
-      break;
-    case Expiry::kAfter:
-      return std::min(now + amount, Time(std::chrono::milliseconds(kMaxMilliseconds)));
-    case Expiry::kAt:
-      return Time(amount);
-    case Expiry::kKeep:
-      return current ? current->expiry : kNever;
-  }
-  return kNever;
-}
-
-// Only the form that an increment writes is a number, so that "007" is never rewritten as "8".
-std::optional<std::int64_t> parse_integer(std::string_view text) {
-  std::int64_t number = 0;
-  std::from_chars(text.data(), text.data() + text.size(), number);
-  const fmt::format_int canonical(number);
-  if (text != std::string_view(canonical.data(), canonical.size())) return std::nullopt;
-  return number;
-}
-
 Result<std::int64_t> add(const Operation& increment, const std::optional<Entry>& current) {
   const std::optional<std::int64_t> before = current ? parse_integer(current->value) : 0;
   if (!before) {
@@ -74,6 +50,29 @@ Status check_operation_count(std::size_t count) {
   return Error{Reason::kTooManyOperations,
                fmt::format("the request holds {} items, and the limit is {}: send them in parts",
                            count, kMaxOperations)};
+}
+
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+  std::int64_t number = 0;
+  std::from_chars(text.data(), text.data() + text.size(), number);
+  const fmt::format_int canonical(number);
+  if (text != std::string_view(canonical.data(), canonical.size())) return std::nullopt;
+  return number;
+}
+
+Time expiry_time(const Expiry& expiry, const std::optional<Entry>& current, Time now) {
+  const std::chrono::milliseconds amount(expiry.milliseconds);
+  switch (expiry.kind) {
+    case Expiry::kNone:
+      break;
+    case Expiry::kAfter:
+      return std::min(now + amount, Time(std::chrono::milliseconds(kMaxMilliseconds)));
+    case Expiry::kAt:
+      return Time(amount);
+    case Expiry::kKeep:
+      return current ? current->expiry : kNever;
+  }
+  return kNever;
 }
 
 Error explain_limits(const Operation& operation) {

@@ -20,6 +20,12 @@ Status check_operation_count(std::size_t count);
 // The end of the year 9999. It keeps sums from overflowing, and fits a JSON number exactly.
 inline constexpr std::int64_t kMaxMilliseconds = 253'402'300'799'999;
 
+// Only the form that an increment writes is a number, so that "007" is never rewritten as "8".
+std::optional<std::int64_t> parse_integer(std::string_view text);
+
+// When a key expires that is given `expiry` now.
+Time expiry_time(const Expiry& expiry, const std::optional<Entry>& current, Time now);
+
 Error explain_limits(const Operation& operation);
 
 // The limits on sizes and times.

@@ -35,6 +35,8 @@ struct Selection {
 
 // Receives entries under a latch: it copies what it needs, and does not call back into storage.
 using EntryVisitor = std::function<void(const Entry&)>;
+// The same, and says whether to go on.
+using EntryPredicate = std::function<bool(const Entry&)>;
 
 // One page of a scan, as an engine fills it.
 class Page {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <new>
+#include <set>
 #include <vector>
 
 #include "storage/journal.h"
@@ -14,35 +15,60 @@ namespace {
 // A prepared write takes a slot or a node, and may hold its key twice.
 constexpr std::size_t kBytesPerWrite = 64;
 
+Error too_much_to_list() {
+  return {Reason::kTooManyOperations,
+          fmt::format("the transaction would pass over more than {} MiB of keys: list or empty so "
+                      "large a dictionary outside it",
+                      kMaxListedBytes / kMiB)};
+}
+
 }  // namespace
 
 Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& context,
                                        std::span<const Claim> claims) {
   // It goes round again only when a change to the catalog got in between, and so made progress.
   for (;;) {
-    Members members;
+    const std::uint64_t edition = catalog.edition();
     std::vector<Latch*> latches;
-    for (const auto& [name, key] : claims) {
-      auto member = members.find(name);
-      if (member == members.end()) {
-        const Result<DictionaryHandle> dictionary = catalog.find_dictionary(name, context.fence);
-        ROOST_TRY(dictionary);
-        member = members.emplace(name, Member{*dictionary}).first;
-      }
-      Engine& engine = *member->second.dictionary->engine;
-      if (key) {
-        ROOST_TRY(engine.check_readable(*key));
-        latches.push_back(&engine.latch(*key));
-      } else {
-        std::ranges::copy(engine.latches(), std::back_inserter(latches));
-      }
-    }
+    Result<Members> members = gather(catalog, context.fence, claims, latches);
+    ROOST_TRY(members);
     LatchSet held(std::move(latches));
-    const auto is_retired = [](const auto& member) { return member.second.dictionary->retired; };
-    if (std::ranges::none_of(members, is_retired)) {
-      return Transaction(context, std::move(members), std::move(held));
+    const auto is_outdated = [&](const auto& member) {
+      const DictionaryHandle& dictionary = member.second.dictionary;
+      return dictionary ? dictionary->retired : catalog.edition() != edition;
+    };
+    if (std::ranges::none_of(*members, is_outdated)) {
+      return Transaction(context, std::move(*members), std::move(held));
     }
   }
+}
+
+Result<Transaction::Members> Transaction::gather(const Catalog& catalog, Fence& fence,
+                                                 std::span<const Claim> claims,
+                                                 std::vector<Latch*>& latches) {
+  Members members;
+  std::set<const Engine*> whole;
+  latches.reserve(claims.size());
+  for (const auto& [name, key, may_be_missing] : claims) {
+    auto member = members.find(name);
+    if (member == members.end()) {
+      const Result<DictionaryHandle> found = catalog.find_dictionary(name, fence);
+      if (!found.ok() && found.error().reason != Reason::kNameNotFound) return found.error();
+      member = members.emplace(name, Member{found.ok() ? *found : nullptr}).first;
+    }
+    if (!member->second.dictionary) {
+      if (may_be_missing) continue;
+      return no_such_dictionary(name);
+    }
+    Engine& engine = *member->second.dictionary->engine;
+    if (key) {
+      ROOST_TRY(engine.check_readable(*key));
+      latches.push_back(&engine.latch(*key));
+    } else if (whole.insert(&engine).second) {
+      std::ranges::copy(engine.latches(), std::back_inserter(latches));
+    }
+  }
+  return members;
 }
 
 Transaction::Transaction(const Context& context, Members members, LatchSet latches)
@@ -51,10 +77,29 @@ Transaction::Transaction(const Context& context, Members members, LatchSet latch
   context_.fence.raise(latches_.written());
 }
 
-std::optional<Entry> Transaction::find(std::string_view dictionary, std::string_view key) const {
+const Transaction::Member& Transaction::member_of(std::string_view dictionary) const {
   const auto member = members_.find(dictionary);
   invariant(member != members_.end(), "a transaction touches only dictionaries that it claimed");
-  const auto& [handle, writes] = member->second;
+  return member->second;
+}
+
+const Transaction::Member& Transaction::whole_member(std::string_view dictionary) const {
+  const Member& member = member_of(dictionary);
+  const auto is_held = [&](const Latch* latch) { return latches_.holds(*latch); };
+  invariant(
+      !member.dictionary || std::ranges::all_of(member.dictionary->engine->latches(), is_held),
+      "a transaction lists and counts only what it claimed whole");
+  return member;
+}
+
+std::optional<DictionaryId> Transaction::id_of(std::string_view dictionary) const {
+  const DictionaryHandle& handle = member_of(dictionary).dictionary;
+  return handle ? std::optional(handle->id) : std::nullopt;
+}
+
+std::optional<Entry> Transaction::find(std::string_view dictionary, std::string_view key) const {
+  const auto& [handle, writes] = member_of(dictionary);
+  if (!handle) return std::nullopt;
   invariant(latches_.holds(handle->engine->latch(key)), "a transaction touches only claimed keys");
 
   if (const auto written = writes.find(key); written != writes.end()) {
@@ -66,15 +111,53 @@ std::optional<Entry> Transaction::find(std::string_view dictionary, std::string_
   return stored && !stored->expired(context_.now) ? stored : std::nullopt;
 }
 
+Result<std::vector<std::string>> Transaction::keys(std::string_view dictionary) {
+  const Member& member = whole_member(dictionary);
+  std::vector<std::string> live;
+  if (!member.dictionary) return live;
+  // Even an empty dictionary has its parts to pass over.
+  bool fits = listing_.spend(kKiB);
+  const auto add = [&](std::string_view key, bool is_live) {
+    fits = fits && listing_.spend(key.size());
+    if (fits && is_live) live.emplace_back(key);
+    return fits;
+  };
+  ROOST_TRY(member.dictionary->engine->for_each([&](const Entry& entry) {
+    return add(entry.key, !entry.expired(context_.now) && !member.writes.contains(entry.key));
+  }));
+  for (const auto& [key, write] : member.writes) add(key, write.kind == Effect::kStore);
+  if (!fits) return too_much_to_list();
+  return live;
+}
+
+Result<std::uint64_t> Transaction::count(std::string_view dictionary) {
+  const auto& [handle, writes] = whole_member(dictionary);
+  if (!handle) return std::uint64_t{0};
+  if (!listing_.spend(kKiB)) return too_much_to_list();
+  const Engine& engine = *handle->engine;
+  const bool counts_expired = as_ordered(*handle->engine) == nullptr;
+  std::uint64_t total = engine.count(context_.now);
+  for (const auto& [key, write] : writes) {
+    if (!listing_.spend(key.size())) return too_much_to_list();
+    const std::optional<Entry> stored = engine.find(key);
+    if (stored && (counts_expired || !stored->expired(context_.now))) --total;
+    if (write.kind == Effect::kStore) ++total;
+  }
+  return total;
+}
+
 Result<Outcome> Transaction::perform(const Operation& operation) {
   ROOST_TRY(check_limits(operation));
   const std::optional<Entry> current = find(operation.dictionary, operation.key);
   if (operation.action == Action::kGet) return observe(current, context_.now);
 
   Member& member = members_.find(operation.dictionary)->second;
-  if (member.dictionary->engine->is_snapshot()) return read_only(operation.dictionary);
+  if (member.dictionary && member.dictionary->engine->is_snapshot()) {
+    return read_only(operation.dictionary);
+  }
   ROOST_TRY(decide(operation, current, context_.now, decision_));
   if (decision_.verdict != Decision::kLeave) {
+    if (!member.dictionary) return no_such_dictionary(operation.dictionary);
     const Effect effect = decision_.effect(member.dictionary->id);
     const auto& [key, value, expiry] = effect.entry;
     written_bytes_ += key.size() + value.size();
@@ -92,7 +175,7 @@ Result<Outcome> Transaction::perform(const Operation& operation) {
 
 Status Transaction::check_reads() const {
   for (const auto& [name, member] : members_) {
-    ROOST_TRY(member.dictionary->engine->check_still_whole());
+    if (member.dictionary) ROOST_TRY(member.dictionary->engine->check_still_whole());
   }
   return {};
 }

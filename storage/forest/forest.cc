@@ -209,6 +209,7 @@ std::size_t Forest::execute(std::span<const Operation> /*operations*/, Batch& /*
 }
 Result<bool> Forest::scan(Cursor& /*cursor*/, Page& /*page*/) { has_no_entries(); }
 std::optional<Entry> Forest::find(std::string_view /*key*/) const { has_no_entries(); }
+Status Forest::for_each(const EntryPredicate& /*visit*/) const { has_no_entries(); }
 std::unique_ptr<PreparedWrites> Forest::prepare(Change /*writes*/) { has_no_entries(); }
 
 }  // namespace roost::storage

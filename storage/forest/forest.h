@@ -106,6 +106,7 @@ class Forest final : public Engine {
   std::size_t execute(std::span<const Operation> operations, Batch& batch) override;
   Result<bool> scan(Cursor& cursor, Page& page) override;
   std::optional<Entry> find(std::string_view key) const override;
+  Status for_each(const EntryPredicate& visit) const override;
   std::unique_ptr<PreparedWrites> prepare(Change writes) override;
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
 #include <tuple>
@@ -16,7 +17,17 @@ namespace roost::storage {
 // Writers append through a Reservation, while they hold the latches of what they change.
 class Log {
  public:
+  // Hears of each change as it is appended, under the latches of what it changes.
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void hear(Change change) noexcept = 0;
+  };
+
   virtual ~Log() = default;
+
+  // Null for none. One that is taken away may still hear of the changes under way.
+  void set_listener(Listener* listener) { listener_ = listener; }
 
   virtual Sequence committed() const = 0;
 
@@ -33,6 +44,8 @@ class Log {
   virtual void release(std::size_t bytes) noexcept = 0;
   // Queues `change` and returns at once. Uses up `reserved_bytes`.
   virtual Sequence append(Change change, std::size_t reserved_bytes) noexcept = 0;
+
+  std::atomic<Listener*> listener_ = nullptr;
 };
 
 // Space in a log, so that a change can be refused before it is applied and never after.
@@ -56,6 +69,9 @@ class Reservation {
     const std::size_t needed = most_bytes(change);
     invariant(needed <= bytes_, "a change is covered before it is appended");
     bytes_ -= needed;
+    if (Log::Listener* const listener = log_.listener_) [[unlikely]] {
+      listener->hear(change);
+    }
     return log_.append(change, needed);
   }
 

@@ -102,6 +102,22 @@ Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
   return more;
 }
 
+Cursor PerfectEngine::random_cursor(std::uint64_t draw) {
+  const Result<const SnapshotFile*> opened = file();
+  return {opened.ok() ? (*opened)->random_position(draw) : 0};
+}
+
+Status PerfectEngine::for_each(const EntryPredicate& visit) const {
+  const Result<const SnapshotFile*> opened = file();
+  ROOST_TRY(opened);
+  for (std::uint64_t position = 0;;) {
+    const Result<std::optional<Entry>> entry = (*opened)->next(position);
+    if (!entry.ok()) serving_->complain(entry.error());
+    ROOST_TRY(entry);
+    if (!*entry || !visit(**entry)) return check_still_whole();
+  }
+}
+
 Status PerfectEngine::check_readable(std::string_view key) const {
   ROOST_TRY(look_up(key));
   return {};

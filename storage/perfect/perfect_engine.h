@@ -23,9 +23,11 @@ class PerfectEngine final : public Engine {
 
   std::size_t execute(std::span<const Operation> operations, Batch& batch) override;
   Result<bool> scan(Cursor& cursor, Page& page) override;
+  Cursor random_cursor(std::uint64_t draw) override;
   Status check_readable(std::string_view key) const override;
   Status check_still_whole() const override;
   std::optional<Entry> find(std::string_view key) const override;
+  Status for_each(const EntryPredicate& visit) const override;
 
   void tidy(Upkeep& /*upkeep*/) override {}
   Time tidy_at() const override { return kNever; }

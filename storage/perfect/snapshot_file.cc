@@ -149,6 +149,23 @@ class IndexedFile final : public SnapshotFile {
     return entry;
   }
 
+  // A hash that no key has leads to some slot all the same.
+  std::uint64_t random_position(std::uint64_t draw) const override {
+    constexpr unsigned kTries = 256;
+    BlockReader reader(blocks_);
+    SplitMix hashes(draw);
+    for (unsigned tries = 0; tries < kTries && count() > 0; ++tries) {
+      const std::uint64_t hash = hashes();
+      const Partition partition = partition_of(reader, hash);
+      const std::uint64_t slot =
+          Index::find_slot(reader, partition, hash, Index::find_bucket(header(), partition, hash));
+      const std::uint64_t offset = slot == kNoSlot ? 0 : reader.read_offset(slot);
+      if (!reader.status().ok()) break;
+      if (offset != 0) return position_at(offset, header());
+    }
+    return 0;
+  }
+
  private:
   const SnapshotHeader& header() const { return blocks_.header(); }
 

@@ -46,6 +46,8 @@ class SnapshotFile {
   // One that this file did not give out gets kStalePageToken or, if it was forged, may give an
   // entry made of the file's other bytes.
   virtual Result<std::optional<Entry>> next(std::uint64_t& position) const = 0;
+  // The position of the entry that a random `draw` picks, or 0 if it meets none, or damage.
+  virtual std::uint64_t random_position(std::uint64_t draw) const = 0;
 
   // Checks every block, whether or not it was checked before.
   virtual Status verify() const = 0;

@@ -111,6 +111,19 @@ class HashEngine final : public Engine {
     return slot == nullptr ? std::nullopt : std::optional(slot->record().entry());
   }
 
+  Status for_each(const EntryPredicate& visit) const override {
+    bool goes_on = true;
+    Hash hash = 0;
+    do {
+      const Directory<T>& directory = parts_[part_of(hash)].directory;
+      if (const Segment<T>* segment = directory.segment(hash)) {
+        segment->for_each([&](Record record) { goes_on = goes_on && visit(record.entry()); });
+      }
+      hash = directory.segment_end(hash) + 1;
+    } while (goes_on && hash != 0);
+    return {};
+  }
+
   std::uint64_t count(Time /*now*/) const override {
     std::uint64_t total = 0;
     for (const Part<T>& each : parts_) total += each.directory.count();

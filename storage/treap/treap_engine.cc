@@ -148,6 +148,18 @@ Result<bool> TreapEngine::scan(Cursor& cursor, Page& page) {
   return next != nullptr;
 }
 
+Cursor TreapEngine::random_cursor(std::uint64_t draw) {
+  const std::lock_guard lock(latch_);
+  if (root() == nullptr) return {};
+  return {.key = std::string(nth_live(root(), draw % count_of(root()), kDawn)->key())};
+}
+
+Status TreapEngine::for_each(const EntryPredicate& visit) const {
+  walk(root(), {}, Direction::kForwards, kDawn,
+       [&](const Node& node) { return visit(node.entry()); });
+  return {};
+}
+
 void TreapEngine::tidy(Upkeep& upkeep) {
   constexpr std::uint64_t kNodesPerStep = 1024;
   std::unique_lock lock(latch_);

@@ -16,6 +16,7 @@ class TreapEngine final : public OrderedEngine {
 
   std::size_t execute(std::span<const Operation> operations, Batch& batch) override;
   Result<bool> scan(Cursor& cursor, Page& page) override;
+  Cursor random_cursor(std::uint64_t draw) override;
   void tidy(Upkeep& upkeep) override;
   Time tidy_at() const override;
   Details details() override;
@@ -25,6 +26,7 @@ class TreapEngine final : public OrderedEngine {
   std::vector<Latch*> latches() override { return {&latch_}; }
 
   std::optional<Entry> find(std::string_view key) const override;
+  Status for_each(const EntryPredicate& visit) const override;
   std::uint64_t count(Time now) const override;
   // Expired keys may be left even without kNotYet, if they lie so that counting is quick.
   Status settle(Upkeep& upkeep) override;
