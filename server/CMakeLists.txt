@@ -22,7 +22,6 @@ add_library(roost_server STATIC
   address.cc
   cgroup.cc
   config_file.cc
-  daemon.cc
   data.cc
   environment.cc
   exposure.cc
@@ -71,5 +70,7 @@ target_link_libraries(roost_server
           tomlplusplus::tomlplusplus PkgConfig::systemd PkgConfig::prometheus nlohmann_json::nlohmann_json)
 include(http/page.cmake)
 
-add_executable(roostd main.cc)
-target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_server)
+add_subdirectory(resp)
+
+add_executable(roostd daemon.cc main.cc)
+target_link_libraries(roostd PRIVATE roost_allocator roost_settings roost_resp roost_server)

@@ -10,6 +10,7 @@
 #include "server/lifecycle.h"
 #include "server/net/listener.h"
 #include "server/resources.h"
+#include "server/resp/resp_server.h"
 #include "server/rpc/rpc_server.h"
 
 namespace roost::server {
@@ -19,17 +20,28 @@ void serve(const Options& options) {
   for (const std::string& warning : check_exposure(options)) spdlog::warn("{}", warning);
   if (const auto warning = memory_warning(options.storage.max_memory)) spdlog::warn("{}", *warning);
   const Address address = Address::parse(options.listen);
+  std::optional<Address> resp_address;
+  if (!options.resp_listen.empty()) {
+    resp_address = Address::parse(options.resp_listen, "--resp-listen");
+  }
 
   Listener::check_available(address);
+  if (resp_address) Listener::check_available(*resp_address);
   Gate gate(options.tokens);
   Certificates certificates({options.tls_cert, options.tls_key, options.tls_client_ca});
-  Connections connections(affordable_connections(options.max_connections));
+  Connections connections(affordable_connections(
+      options.max_connections,
+      resp_address ? RespServer::kDescriptorsPerThread * options.threads : 0));
+  Connections resp_connections = connections.sibling();
 
   // Declared first, so that it outlives whatever starts before recovery and uses it afterwards.
   std::unique_ptr<storage::Database> database;
 
   Traffic traffic("grpc", RpcServer::method_names(), connections);
-  Monitor monitor({&traffic});
+  Traffic resp_traffic("resp", RespServer::method_names(), resp_connections);
+  std::vector<const Traffic*> front_ends{&traffic};
+  if (resp_address) front_ends.push_back(&resp_traffic);
+  Monitor monitor(std::move(front_ends));
   std::optional<HttpServer> http;
   if (!options.http_listen.empty()) {
     http.emplace(monitor, gate, certificates, Address::parse(options.http_listen, "--http-listen"));
@@ -38,6 +50,11 @@ void serve(const Options& options) {
   database = open_database(options);
   startup.finish();
 
+  std::optional<RespServer> resp;
+  if (resp_address) {
+    resp.emplace(*database, gate, certificates, resp_connections, resp_traffic, *resp_address,
+                 options.threads);
+  }
   const RpcServer server(*database, gate, certificates, connections, traffic, address,
                          options.threads);
   if (http) monitor.on_serving(*database);
@@ -51,6 +68,7 @@ void serve(const Options& options) {
   };
   run_until_stopped(server.address().to_string(), reloadables);
   monitor.on_stopping();
+  if (resp) resp->drain();  // So that both ports drain at once.
 }
 
 }  // namespace roost::server

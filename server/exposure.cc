@@ -17,6 +17,7 @@ std::vector<std::string> check_exposure(const Options& options) {
   };
   const std::array doors{
       Door{"--listen", options.listen, "read and write all data"},
+      Door{"--resp-listen", options.resp_listen, "read and write all data"},
       Door{"--http-listen", options.http_listen, "see every name and its metrics"}};
   const bool knows_callers = !options.tokens.empty() || !options.tls_client_ca.empty();
   std::vector<std::string> warnings;

@@ -18,6 +18,7 @@ struct Options {
   storage::Durability durability = storage::Durability::kSync;
   storage::Settings storage;
   std::string listen = "127.0.0.1:7667";
+  std::string resp_listen;  // Empty if there is no Redis port.
   std::string http_listen;  // Empty if there is no HTTP port.
   unsigned threads = 1;
   unsigned max_connections = 10'000;

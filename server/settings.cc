@@ -85,6 +85,10 @@ storage::Durability read_durability(std::string_view text) {
 constexpr auto kAllSettings = std::to_array<Setting>({
     {"listen", "ADDR", "host:port or unix:PATH (127.0.0.1:7667). Port 0 picks a free one",
      [](Options& to, std::string_view text) { to.listen = read_address(text); }},
+    {"resp-listen", "ADDR", "Serve Redis clients here",
+     [](Options& to, std::string_view text) {
+       to.resp_listen = text.empty() ? "" : read_address(text);
+     }},
     {"http-listen", "ADDR", "Serve health checks, metrics and a status page here",
      [](Options& to, std::string_view text) {
        to.http_listen = text.empty() ? "" : read_address(text);

@@ -43,6 +43,10 @@ struct Tally {
   void count(const storage::Error& error) {
     if (error.reason != storage::Reason::kNotYet) ++errors[static_cast<std::size_t>(error.reason)];
   }
+  void add(const Tally& other) {
+    for (std::size_t at = 0; at < operations.size(); ++at) operations[at] += other.operations[at];
+    for (std::size_t at = 0; at < errors.size(); ++at) errors[at] += other.errors[at];
+  }
 
   std::array<std::uint32_t, kOperationNames.size()> operations{};
   std::array<std::uint32_t, kReasonCount> errors{};

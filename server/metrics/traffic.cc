@@ -23,13 +23,12 @@ void Meter::take(Tally& tally) {
   if (tally.errors != decltype(tally.errors){}) move_counts(tally.errors, counts_.errors);
 }
 
-void Meter::answered(std::size_t method, Steady::time_point began) {
-  const std::chrono::nanoseconds took = Steady::now() - began;
+void Meter::answered(std::size_t method, std::chrono::nanoseconds took, std::uint64_t requests) {
   const auto* const bound = std::ranges::lower_bound(
       kLatencyBoundsUs, std::chrono::ceil<std::chrono::microseconds>(took).count());
   auto& latency = counts_.methods[method];
-  latency.buckets[static_cast<std::size_t>(bound - kLatencyBoundsUs.begin())].add(1);
-  latency.nanoseconds.add(static_cast<std::uint64_t>(took.count()));
+  latency.buckets[static_cast<std::size_t>(bound - kLatencyBoundsUs.begin())].add(requests);
+  latency.nanoseconds.add(requests * static_cast<std::uint64_t>(took.count()));
 }
 
 Meter& Traffic::add_meter() {

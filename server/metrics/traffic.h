@@ -53,7 +53,11 @@ class alignas(64) Meter {
   // Empties `tally`.
   void take(Tally& tally);
   // A request that came at `began` has had its answer.
-  void answered(std::size_t method, Steady::time_point began);
+  void answered(std::size_t method, Steady::time_point began) {
+    answered(method, Steady::now() - began, 1);
+  }
+  // So have `requests` that each took this long.
+  void answered(std::size_t method, std::chrono::nanoseconds took, std::uint64_t requests);
 
  private:
   friend class Traffic;

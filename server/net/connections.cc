@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace roost::server {
@@ -23,43 +24,49 @@ ino_t socket_behind(int descriptor) {
 }  // namespace
 
 bool Connections::admit(int descriptor) {
-  const std::lock_guard lock(mutex_);
-  sockets_.erase(descriptor);
-  if (sockets_.size() >= limit_ && std::chrono::steady_clock::now() >= next_sweep_) forget_closed();
-  if (sockets_.size() >= limit_) {
+  const std::lock_guard lock(sockets_->mutex);
+  auto& known = sockets_->by_descriptor;
+  known.erase(descriptor);
+  if (known.size() >= limit_ && std::chrono::steady_clock::now() >= sockets_->next_sweep) {
+    sockets_->forget_closed();
+  }
+  if (known.size() >= limit_) {
     refused_.fetch_add(1, std::memory_order_relaxed);
     return false;
   }
-  sockets_.emplace(descriptor, socket_behind(descriptor));
+  known[descriptor] = {socket_behind(descriptor), this};
   return true;
 }
 
 std::size_t Connections::open() const {
-  const std::lock_guard lock(mutex_);
-  forget_closed();
-  return sockets_.size();
+  const std::lock_guard lock(sockets_->mutex);
+  sockets_->forget_closed();
+  return static_cast<std::size_t>(std::ranges::count_if(
+      sockets_->by_descriptor, [&](const auto& each) { return each.second.counted_by == this; }));
 }
 
-void Connections::forget_closed() const {
-  std::erase_if(sockets_,
-                [](const auto& each) { return socket_behind(each.first) != each.second; });
+void Connections::Sockets::forget_closed() {
+  std::erase_if(by_descriptor,
+                [](const auto& each) { return socket_behind(each.first) != each.second.inode; });
   // So that a crowd at the door keeps a thread sweeping for about a tenth of its time at most.
-  next_sweep_ = std::chrono::steady_clock::now() + sockets_.size() * std::chrono::microseconds(4);
+  next_sweep =
+      std::chrono::steady_clock::now() + by_descriptor.size() * std::chrono::microseconds(4);
 }
 
-std::size_t affordable_connections(std::size_t wanted) {
+std::size_t affordable_connections(std::size_t wanted, std::size_t also_kept) {
+  const rlim_t kept = kReservedDescriptors + also_kept;
   rlimit files{};
   getrlimit(RLIMIT_NOFILE, &files);
   if (const rlimit most{files.rlim_max, files.rlim_max}; setrlimit(RLIMIT_NOFILE, &most) == 0) {
     files = most;
   }
-  const rlim_t spare = files.rlim_cur - std::min(files.rlim_cur, kReservedDescriptors);
+  const rlim_t spare = files.rlim_cur - std::min(files.rlim_cur, kept);
   if (spare >= wanted) return wanted;
 
   const std::string advice = fmt::format(
       "the process may open {} files, and keeps {} of them for itself. Raise that to {} with "
       "`ulimit -n`, systemd's LimitNOFILE or Docker's --ulimit nofile",
-      files.rlim_cur, kReservedDescriptors, wanted + kReservedDescriptors);
+      files.rlim_cur, kept, wanted + kept);
   if (spare == 0) throw std::runtime_error("there is no room for connections: " + advice);
   spdlog::warn("--max-connections is lowered to {}: {}", spare, advice);
   return spare;

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <unordered_set>
+#include <vector>
+
+#include "server/resp/pipeline.h"
+
+namespace roost::server::resp {
+
+// A connection, as its loop sees it. It lives for as long as a step of it is pending.
+class Peer {
+ public:
+  virtual ~Peer() = default;
+  virtual void on_committed() = 0;
+  // The server is stopping: send what has been answered, and take on nothing new.
+  virtual void drain() = 0;
+};
+
+// One serving thread. A connection stays on the loop that it was given to.
+class Loop {
+ public:
+  // Runs a job on a thread that may wait.
+  using Background = std::function<void(std::function<void()>)>;
+
+  Loop(Host& host, Background background);
+  ~Loop();
+
+  // These three are for any thread.
+  void post(std::function<void()> job);
+  void drain();
+  // Waits for every connection to end, so drain it first.
+  void join() { thread_.join(); }
+
+  // The rest is for connections, on the loop's thread.
+
+  boost::asio::io_context& io() { return io_; }
+  Host& host() const { return host_; }
+  Meter& meter() const { return meter_; }
+  Pipeline& pipeline() { return pipeline_; }
+
+  void enter(Peer& peer) { peers_.insert(&peer); }
+  void leave(Peer& peer) { peers_.erase(&peer); }
+
+  // Calls on_committed() once. All who ask in one round of the loop share one wake-up.
+  void await_commit(std::shared_ptr<Peer> peer, const storage::Fence& fence);
+  // Runs `job` in the background, and `then` back here, where both are destroyed.
+  void hand_off(std::function<void()> job, std::function<void()> then);
+
+ private:
+  struct Waiter {
+    std::shared_ptr<Peer> peer;
+    storage::Fence fence;
+  };
+  // The log may call back after the loop is gone.
+  struct Doorbell {
+    std::mutex mutex;
+    Loop* loop;
+  };
+
+  void run();
+  void ask_log();
+  void wake_waiters();
+
+  Host& host_;
+  const Background background_;
+  Meter& meter_ = host_.traffic.add_meter();
+  Pipeline pipeline_;
+  std::unordered_set<Peer*> peers_;
+  boost::asio::io_context io_{1};
+  boost::asio::executor_work_guard<boost::asio::io_context::executor_type> until_drained_;
+  std::vector<Waiter> waiters_;
+  std::vector<Waiter> waking_;
+  storage::Fence wanted_;
+  bool will_ask_log_ = false;
+  const std::shared_ptr<Doorbell> doorbell_ = std::make_shared<Doorbell>();
+  std::thread thread_;
+};
+
+}  // namespace roost::server::resp

@@ -1,0 +1,39 @@
+#include "server/resp/multi.h"
+
+#include <fmt/format.h>
+
+namespace roost::server::resp {
+
+storage::Status Multi::queue(const Command& command, Words words) {
+  std::size_t size = 0;
+  for (const std::string_view word : words) size += word.size();
+  operations_ += std::max<std::size_t>(command.key_count(words), 1);
+  bytes_ += size + words.size_bytes();
+  ROOST_TRY(storage::check_operation_count(operations_));
+  if (bytes_ > kMaxQueuedBytes) {
+    return storage::Error{
+        storage::Reason::kTooManyOperations,
+        fmt::format("the transaction holds more than {} MiB: split it", kMaxQueuedBytes / kMiB)};
+  }
+  if (is_spoiled_) return {};
+
+  Request request{&command, std::vector<char>(size), {}};
+  request.words.reserve(words.size());
+  char* at = request.bytes.data();
+  for (const std::string_view word : words) {
+    request.words.emplace_back(at, word.size());
+    at = std::ranges::copy(word, at).out;
+  }
+  requests_.push_back(std::move(request));
+  is_slow_ = is_slow_ || command.has(kSlow);
+  return {};
+}
+
+void Multi::close() {
+  requests_ = std::vector<Request>();
+  bytes_ = operations_ = 0;
+  is_open_ = is_spoiled_ = is_slow_ = false;
+  watch_.clear();
+}
+
+}  // namespace roost::server::resp

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace roost::server::resp {
+
+// A request: the command's name, and then its arguments.
+using Words = std::span<const std::string_view>;
+
+constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c; }
+constexpr char to_upper(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c ^ 0x20) : c; }
+
+inline std::string lowered(std::string_view word) {
+  std::string lower(word);
+  std::ranges::transform(lower, lower.begin(), to_lower);
+  return lower;
+}
+
+inline std::string raised(std::string_view word) {
+  std::string upper(word);
+  std::ranges::transform(upper, upper.begin(), to_upper);
+  return upper;
+}
+
+// A word as Redis's errors quote it.
+inline std::string_view excerpt(std::string_view word, std::size_t most = 128) {
+  return word.substr(0, std::min(most, word.find('\0')));
+}
+
+// Whether `word` is `keyword`, which is in lower case, in any case.
+constexpr bool spells(std::string_view word, std::string_view keyword) {
+  return std::ranges::equal(word, keyword, {}, to_lower);
+}
+
+}  // namespace roost::server::resp
