@@ -1,5 +1,5 @@
 # From the top of the checkout: docker build -f docker/Dockerfile -t roost .
-# BASE is any Debian 12 image.
+# BASE is any Debian 12 image. Nothing here needs BuildKit, which Debian 12's Docker lacks.
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
@@ -9,21 +9,20 @@ RUN apt-get update -qq \
  && sed -nE 's/^(build|package) +//p' packages.txt \
   | DEBIAN_FRONTEND=noninteractive xargs apt-get install -qq --no-install-recommends >/dev/null
 COPY . .
-RUN --mount=type=cache,id=roost-ccache,target=/ccache \
-    CCACHE_DIR=/ccache CCACHE_BASEDIR=/src ./dev package
+RUN ./dev package
 
 FROM ${BASE}
 # The package brings exactly the libraries that the programs link. Its user is made first, with a
 # fixed id, so that a volume suits every build. Its service and that service's settings go unused.
 # openssl is for the health check.
-RUN --mount=type=bind,from=build,source=/src/build/package,target=/mnt \
-    groupadd --gid 7667 roost \
+COPY --from=build /src/build/package/*.deb /tmp/
+RUN groupadd --gid 7667 roost \
  && useradd --uid 7667 --gid roost --home-dir /var/lib/roost --shell /usr/sbin/nologin roost \
  && apt-get update -qq \
  && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
-      /mnt/*.deb openssl >/dev/null \
+      /tmp/*.deb openssl >/dev/null \
  && apt-get clean \
- && rm -rf /var/lib/apt/lists/* /etc/roost/roostd.toml
+ && rm -rf /var/lib/apt/lists/* /tmp/*.deb /etc/roost/roostd.toml
 COPY docker/healthcheck /usr/local/bin/healthcheck
 
 # On this address roostd starts only with tokens, mutual TLS or --allow-anonymous.

@@ -40,4 +40,5 @@ secrets:
 
 volumes:
   roost-data:
+    name: roost-data  # The same volume as with docker run.
   prometheus-data:

@@ -4,19 +4,12 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
-#include <boost/nowide/utf/utf.hpp>
 #include <cstdlib>
+
+#include "storage/printable.h"
 
 namespace roost::server {
 namespace {
-
-namespace utf = boost::nowide::utf;
-
-// False for what controls a terminal, breaks a line or reorders the text around it.
-bool is_printable(utf::code_point point) {
-  return point >= 0x20 && (point < 0x7f || point >= 0xa0) && (point < 0x2028 || point > 0x202e) &&
-         (point < 0x2066 || point > 0x2069) && utf::is_valid_codepoint(point);
-}
 
 // The message, as %* in a pattern.
 class EscapedMessage final : public spdlog::custom_flag_formatter {
@@ -59,14 +52,13 @@ void start_logging(const Options& options) {
 std::string printable(std::string_view bytes) {
   std::string text;
   while (!bytes.empty()) {
-    const char* end = bytes.begin();
-    if (is_printable(utf::utf_traits<char>::decode(end, bytes.end()))) {
-      text.append(bytes.begin(), end);
+    const std::size_t length = storage::printable_length(bytes);
+    if (length > 0) {
+      text += bytes.substr(0, length);
     } else {
       text += fmt::format("\\x{:02x}", static_cast<unsigned char>(bytes.front()));
-      end = bytes.begin() + 1;
     }
-    bytes = {end, bytes.end()};
+    bytes.remove_prefix(length > 0 ? length : 1);
   }
   return text;
 }

@@ -69,6 +69,7 @@ add_library(roost_storage STATIC
   perfect/snapshot_layout.cc
   perfect/snapshot_load.cc
   perfect/versions.cc
+  printable.cc
   tables/arena.cc
   tables/cuckoo_table.cc
   tables/hash_order.cc

@@ -44,7 +44,7 @@ class PemFile {
     while (X509* const next = PEM_read_bio_X509(input.get(), nullptr, no_password, nullptr)) {
       all.emplace_back(next, X509_free);
     }
-    if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE) {
+    if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE || ends_in_begin_line()) {
       refuse(fmt::format("certificate {} in it is cut short or damaged", all.size() + 1));
     }
     if (all.empty()) refuse("it holds no certificate in PEM form (BEGIN CERTIFICATE)");
@@ -79,6 +79,12 @@ class PemFile {
   // OpenSSL would otherwise ask for one on the terminal.
   static int no_password(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*data*/) {
     return -1;
+  }
+
+  // OpenSSL takes part of such a line for a comment.
+  bool ends_in_begin_line() const {
+    const std::string_view last = std::string_view(text_).substr(text_.rfind('\n') + 1);
+    return !last.empty() && std::string_view("-----BEGIN CERTIFICATE-----").starts_with(last);
   }
 
   Bio open() const {
@@ -135,23 +141,12 @@ void demand_client_certificates(const std::string& path, Certificates::Edition& 
   edition.client_ca_pem = file.text();
 }
 
-void log_validity(const std::string& path, const Certificates::Edition& edition) {
+// Why clients would refuse it today, or nothing.
+std::string lapse_of(const Certificates::Edition& edition) {
   const auto now = std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
   const auto starts = to_time(X509_get0_notBefore(SSL_CTX_get0_certificate(edition.context.get())));
-  if (edition.expires < now) {
-    spdlog::warn(
-        "the certificate in {} expired at {}, so clients will refuse it. Renew it, and "
-        "send SIGHUP",
-        path, to_date(edition.expires));
-  } else if (starts > now) {
-    spdlog::warn(
-        "the certificate in {} is not valid before {}, so clients will refuse it. Check "
-        "the clock",
-        path, to_date(starts));
-  } else {
-    spdlog::info("using the certificate in {}, which expires at {}", path,
-                 to_date(edition.expires));
-  }
+  if (edition.expires < now) return "expired at " + to_date(edition.expires);
+  return starts > now ? "is not valid before " + to_date(starts) : "";
 }
 
 }  // namespace
@@ -171,11 +166,25 @@ void Certificates::reload() {
   SSL_CTX_set_min_proto_version(edition->context.get(), TLS1_2_VERSION);
   use_identity(files_, *edition);
   if (is_mutual()) demand_client_certificates(files_.client_ca, *edition);
+
+  const std::string lapse = lapse_of(*edition);
   {
     const std::lock_guard lock(mutex_);
+    if (!lapse.empty() && current_ && lapse_of(*current_).empty()) {
+      throw std::runtime_error(
+          fmt::format("cannot use --tls-cert {}: it {}", files_.certificate, lapse));
+    }
     current_ = edition;
   }
-  log_validity(files_.certificate, *edition);
+  if (lapse.empty()) {
+    spdlog::info("using the certificate in {}, which expires at {}", files_.certificate,
+                 to_date(edition->expires));
+  } else {
+    spdlog::warn(
+        "the certificate in {} {}, so clients will refuse it. Check the clock, or renew it and "
+        "send SIGHUP",
+        files_.certificate, lapse);
+  }
 }
 
 std::shared_ptr<const Certificates::Edition> Certificates::current() const {

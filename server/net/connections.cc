@@ -25,7 +25,7 @@ ino_t socket_behind(int descriptor) {
 bool Connections::admit(int descriptor) {
   const std::lock_guard lock(mutex_);
   sockets_.erase(descriptor);
-  if (sockets_.size() >= limit_ && std::chrono::steady_clock::now() >= next_sweep_) forget_closed();
+  if (sockets_.size() >= limit_) forget_closed();
   if (sockets_.size() >= limit_) {
     refused_.fetch_add(1, std::memory_order_relaxed);
     return false;
@@ -41,6 +41,7 @@ std::size_t Connections::open() const {
 }
 
 void Connections::forget_closed() const {
+  if (std::chrono::steady_clock::now() < next_sweep_) return;
   std::erase_if(sockets_,
                 [](const auto& each) { return socket_behind(each.first) != each.second; });
   // So that a crowd at the door keeps a thread sweeping for about a tenth of its time at most.

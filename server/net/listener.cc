@@ -69,7 +69,12 @@ class Listener::State {
     }
     const int on = 1;
     if (family != AF_UNIX) setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    handler_(descriptor, family);
+    try {
+      handler_(descriptor, family);
+    } catch (const std::exception& failure) {  // Such as a lack of memory.
+      if (!failure_.is_due()) return;
+      spdlog::warn("dropped a connection to {}: {}", address().to_string(), failure.what());
+    }
   }
 
   // The peer is still queued, so to try again at once would spin.

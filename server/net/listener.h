@@ -17,7 +17,7 @@ class Listener {
  public:
   // Takes over a socket that does not block, and has TCP_NODELAY if it is TCP. `family` is AF_INET,
   // AF_INET6 or AF_UNIX. The handler must not wait, and its front end must close the socket if the
-  // peer has not finished its handshakes within kHandshakeTimeout.
+  // peer has not finished its handshakes within kHandshakeTimeout, or if the handler throws.
   using Handler = std::function<void(int descriptor, int family)>;
 
   // Throws std::runtime_error with a message for the operator.

@@ -108,8 +108,11 @@ def test_sighup_renews_certificates_and_keeps_connections(tmp_path, pki):
         requests.put(request.SerializeToString())
         next(replies)
 
+        copied(pki.expired, tmp_path)
+        hang_up(server, "expired at.*old certificates stay")
         new = pki.stranger.cert.read_bytes()
-        for written, cause in (new[:200], "cut short"), (new, "is not the key"):
+        for written, cause in [(new[:200], "cut short"), (new + b"-----BEG", "cut short"),
+                               (new, "is not the key")]:
             files.cert.write_bytes(written)
             hang_up(server, f"{cause}.*old certificates stay")
             roost("ping", *pki.trust)
