@@ -12,6 +12,8 @@
 
 #include "server/address.h"
 
+#include "server/lower_case.h"
+
 namespace roost::server {
 namespace {
 
@@ -19,12 +21,6 @@ constexpr unsigned kMostConnections = 1'000'000;
 
 [[noreturn]] void reject_value(std::string_view text, std::string_view problem) {
   throw std::runtime_error(fmt::format("{} {}", storage::quote(text), problem));
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower;
-  for (const char c : text) lower += static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
 }
 
 // An empty path is most often a shell variable that was not set, and must not turn protection off.

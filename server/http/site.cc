@@ -5,21 +5,15 @@
 #include <openssl/sha.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 
 #include "page_sources.h"
 #include "server/http/status.h"
+#include "server/lower_case.h"
 #include "server/metrics/exposition.h"
 
 namespace roost::server {
 namespace {
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& each : lower) each = static_cast<char>(std::tolower(static_cast<unsigned char>(each)));
-  return lower;
-}
 
 const unsigned char* octets(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());

@@ -23,7 +23,7 @@ class Job : public Conversation {
 
  private:
   virtual Result<std::unique_ptr<Work>> begin(Call& call) = 0;
-  virtual void conclude(Call& call, const typename Work::Product& product) = 0;
+  virtual void conclude(Call& call, const Work::Product& product) = 0;
 
   Status step(Call& call) {
     if (!work_) {

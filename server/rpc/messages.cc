@@ -7,7 +7,7 @@
 namespace roost::server {
 namespace {
 
-void describe(const storage::HashStats& stats, v1::HashStats& message) {
+void describe_engine(const storage::HashStats& stats, v1::HashStats& message) {
   message.set_load_factor(stats.load_factor);
   message.set_slots(stats.slots);
   message.set_segments(stats.segments);
@@ -21,13 +21,13 @@ void describe(const storage::HashStats& stats, v1::HashStats& message) {
   probes.mutable_hit_histogram()->Add(stats.hit_histogram.begin(), end);
 }
 
-void describe(const storage::TreapStats& stats, v1::TreapStats& message) {
+void describe_engine(const storage::TreapStats& stats, v1::TreapStats& message) {
   message.set_height(stats.height);
   message.set_mean_depth(stats.mean_depth);
   message.set_predicted_depth(stats.predicted_depth);
 }
 
-void describe(const storage::SnapshotStats& stats, v1::SnapshotStats& message) {
+void describe_engine(const storage::SnapshotStats& stats, v1::SnapshotStats& message) {
   message.set_version(stats.version);
   message.set_index(static_cast<v1::SnapshotIndex>(stats.index));
   message.set_index_bits_per_key(stats.index_bits_per_key);
@@ -97,11 +97,11 @@ void describe(const storage::Summary& summary, v1::Summary& message) {
 void describe(const storage::Stats& stats, v1::StatsResponse& message) {
   describe(stats.summary, *message.mutable_summary());
   if (const auto* hash = std::get_if<storage::HashStats>(&stats.details)) {
-    describe(*hash, *message.mutable_hash());
+    describe_engine(*hash, *message.mutable_hash());
   } else if (const auto* treap = std::get_if<storage::TreapStats>(&stats.details)) {
-    describe(*treap, *message.mutable_treap());
+    describe_engine(*treap, *message.mutable_treap());
   } else if (const auto* snapshot = std::get_if<storage::SnapshotStats>(&stats.details)) {
-    describe(*snapshot, *message.mutable_snapshot());
+    describe_engine(*snapshot, *message.mutable_snapshot());
   } else if (const auto* forest = std::get_if<storage::ForestStats>(&stats.details)) {
     message.mutable_forest()->set_sets(forest->sets);
     message.mutable_forest()->set_largest_set(forest->largest_set);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <protozero/varint.hpp>
 #include <string_view>
+#include <utility>
 
 namespace roost::storage {
 
@@ -35,7 +36,7 @@ class Unpacker {
 
   std::string_view bytes(std::size_t most) {
     const std::size_t size = number(most);
-    if (size > static_cast<std::size_t>(end_ - at_)) throw protozero::end_of_buffer_exception();
+    if (std::cmp_greater(size, end_ - at_)) throw protozero::end_of_buffer_exception();
     at_ += size;
     return {at_ - size, size};
   }

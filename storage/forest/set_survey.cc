@@ -28,7 +28,7 @@ Result<SetPage> SetSurvey::step(Fence& fence) {
   for (unsigned turn = 0; turn < kTurnsPerStep; ++turn) {
     if (searching_) {
       searching_ = search(fence);
-      if (!searching_) std::sort(best_.begin(), best_.end());
+      if (!searching_) std::ranges::sort(best_, std::less());
     } else if (!describe(fence)) {
       return finish();
     }
@@ -54,11 +54,11 @@ bool SetSurvey::search(Fence& fence) {
     const Standing standing = standing_of(next_node_);
     if ((after_ && !(*after_ < standing)) || (is_full && !(standing < best_.front()))) continue;
     if (is_full) {
-      std::pop_heap(best_.begin(), best_.end());
+      std::ranges::pop_heap(best_, std::less());
       best_.pop_back();
     }
     best_.push_back(standing);
-    std::push_heap(best_.begin(), best_.end());
+    std::ranges::push_heap(best_, std::less());
   }
   return next_node_ < trees.end();
 }

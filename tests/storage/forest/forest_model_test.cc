@@ -95,6 +95,7 @@ class ForestAgainstModel : public testing::TestWithParam<ForestShape> {
   void operate(std::size_t count) {
     std::vector<ForestOperation> operations;
     std::vector<ForestAnswer> expected;
+    expected.reserve(count);
     for (std::size_t i = 0; i < count; ++i) {
       expected.push_back(model.run(operations.emplace_back(any_operation())));
     }

@@ -19,6 +19,7 @@ class Snapshots : public testing::Test {
     std::vector<std::string> names;
     std::vector<LoadEntry> entries;
     names.reserve(keys);
+    entries.reserve(keys);
     for (std::size_t i = 0; i < keys; ++i)
       entries.push_back({names.emplace_back(key_of(i)), value});
     must(run_load(database, {"s", {EngineKind::kPerfect}, /*replace=*/true}, entries, fence));
