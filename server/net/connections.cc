@@ -27,9 +27,7 @@ bool Connections::admit(int descriptor) {
   const std::lock_guard lock(sockets_->mutex);
   auto& known = sockets_->by_descriptor;
   known.erase(descriptor);
-  if (known.size() >= limit_ && std::chrono::steady_clock::now() >= sockets_->next_sweep) {
-    sockets_->forget_closed();
-  }
+  if (known.size() >= limit_) sockets_->forget_closed();
   if (known.size() >= limit_) {
     refused_.fetch_add(1, std::memory_order_relaxed);
     return false;
@@ -46,6 +44,7 @@ std::size_t Connections::open() const {
 }
 
 void Connections::Sockets::forget_closed() {
+  if (std::chrono::steady_clock::now() < next_sweep) return;
   std::erase_if(by_descriptor,
                 [](const auto& each) { return socket_behind(each.first) != each.second.inode; });
   // So that a crowd at the door keeps a thread sweeping for about a tenth of its time at most.

@@ -90,10 +90,10 @@ void answer_help(Call& call) {
   const Command& parent = *find_command(call.words[0]);
   call.reply.array(parent.subcommands.size() + 1);
   call.reply.status(
-      fmt::format("{} <subcommand> [<arg> ...]. Subcommands are:", raised(parent.name)));
+      fmt::format("{} <subcommand> [<arg> ...]. Subcommands are:", upper_case(parent.name)));
   for (const Command& each : parent.subcommands) {
     call.reply.status(
-        fmt::format("{}{}{}", raised(own_name(each)), each.syntax.empty() ? "" : " ", each.syntax));
+        fmt::format("{}{}{}", upper_case(own_name(each)), each.syntax.empty() ? "" : " ", each.syntax));
   }
 }
 

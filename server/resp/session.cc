@@ -104,7 +104,7 @@ Session::Next Session::dispatch(const Scope& scope, const Command& named) {
   if (command == nullptr) {
     return reject(scope, command,
                   fmt::format("ERR unknown subcommand '{}'. Try {} HELP.", excerpt(words[1]),
-                              raised(named.name)));
+                              upper_case(named.name)));
   }
   if (!command->fits(words)) {
     return reject(scope, command, fmt::format(kWrongArity, command->name));

@@ -11,17 +11,10 @@ namespace roost::server::resp {
 using Words = std::span<const std::string_view>;
 
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c; }
-constexpr char to_upper(char c) { return c >= 'a' && c <= 'z' ? static_cast<char>(c ^ 0x20) : c; }
 
-inline std::string lowered(std::string_view word) {
-  std::string lower(word);
-  std::ranges::transform(lower, lower.begin(), to_lower);
-  return lower;
-}
-
-inline std::string raised(std::string_view word) {
+inline std::string upper_case(std::string_view word) {
   std::string upper(word);
-  std::ranges::transform(upper, upper.begin(), to_upper);
+  for (char& c : upper) c = c >= 'a' && c <= 'z' ? static_cast<char>(c ^ 0x20) : c;
   return upper;
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <numeric>
 
+#include "server/lower_case.h"
 #include "server/metrics/monitor.h"
 #include "server/metrics/process.h"
 #include "server/resp/call.h"
@@ -121,7 +122,7 @@ void config_get(Call& call) {
   Facts matched;
   for (const std::string_view pattern : call.words.subspan(2)) {
     if (!call.check(check_pattern(pattern))) return;
-    Glob glob(lowered(pattern));
+    Glob glob(lower_case(pattern));
     const auto found = std::ranges::stable_partition(
         unmatched, [&](auto& fact) { return !glob.matches(fact.first); });
     matched.insert(matched.end(), found.begin(), found.end());
@@ -223,7 +224,7 @@ void info(Call& call) {
   const bool sees_totals = call.client.pass->grant().covers_everything().ok();
   std::string text;
   for (const auto& [title, facts, has_totals] : kSections) {
-    if ((has_totals && !sees_totals) || (!wants_all && !is_asked(lowered(title)))) continue;
+    if ((has_totals && !sees_totals) || (!wants_all && !is_asked(lower_case(title)))) continue;
     text += fmt::format("{}# {}\r\n", text.empty() ? "" : "\r\n", title);
     for (const auto& [name, value] : facts(call)) text += fmt::format("{}:{}\r\n", name, value);
   }
