@@ -92,8 +92,8 @@ void answer_help(Call& call) {
   call.reply.status(
       fmt::format("{} <subcommand> [<arg> ...]. Subcommands are:", upper_case(parent.name)));
   for (const Command& each : parent.subcommands) {
-    call.reply.status(
-        fmt::format("{}{}{}", upper_case(own_name(each)), each.syntax.empty() ? "" : " ", each.syntax));
+    call.reply.status(fmt::format("{}{}{}", upper_case(own_name(each)),
+                                  each.syntax.empty() ? "" : " ", each.syntax));
   }
 }
 

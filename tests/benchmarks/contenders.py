@@ -136,12 +136,13 @@ def preload_redis(port: int, keys: int) -> None:
     redis_cli(port, "--pipe", stdin=b"".join(command % index for index in range(keys)))
 
 
-def drive_redis(setup: Setup, port: int, workload: str, connections: int, requests: int) -> Trial:
+def drive_redis(setup: Setup, port: int, workload: str, connections: int, requests: int,
+                depth: int = DEPTH) -> Trial:
     test = {"get": "get", "put": "set"}[workload]
     # redis-benchmark counts whole milliseconds, so a very short run has no usable rate.
-    requests = max(requests, 200_000)
+    requests = max(requests, 200_000 if depth > 1 else 20_000)
     with pinned(setup.load_core, "redis-benchmark", "-h", "127.0.0.1", "-p", port, "-t", test,
-                "-r", setup.keys, "-d", VALUE_SIZE, "-P", DEPTH, "-c", connections,
+                "-r", setup.keys, "-d", VALUE_SIZE, "-P", depth, "-c", connections,
                 "-n", requests, "--csv") as load:
         report = next(csv.DictReader(load.output(setup.seconds).splitlines()[-2:]))
     return Trial(float(report["rps"]), connections)

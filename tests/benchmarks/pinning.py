@@ -1,5 +1,6 @@
 """Runs a program on one core, and watches its log and its memory."""
 
+import os
 import re
 import subprocess
 import tempfile
@@ -38,6 +39,11 @@ class Program:
         if self.process.wait(10 * seconds + PATIENCE) != 0:
             raise Failure(self.log.read_text())
         return self.log.read_text()
+
+    def cpu_seconds(self) -> float:
+        """User and system time, of all of its threads."""
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def resident_bytes(self) -> int:
         memory = Path(f"/proc/{self.process.pid}/smaps_rollup").read_text()

@@ -2,6 +2,7 @@ import pytest
 
 from data_directory import DataDirectory
 from programs import Server
+from resp_client import RESP, Link
 from stock_client import Client
 
 
@@ -15,6 +16,19 @@ def server(tmp_path):
 @pytest.fixture
 def client(server):
     with Client(server) as connected:
+        yield connected
+
+
+@pytest.fixture
+def resp_server(tmp_path):
+    """The same, with a Redis port."""
+    with Server(tmp_path, *RESP) as running:
+        yield running
+
+
+@pytest.fixture
+def link(resp_server):
+    with Link(resp_server) as connected:
         yield connected
 
 

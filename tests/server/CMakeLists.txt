@@ -1,1 +1,2 @@
 roost_add_test(daemon_test SOURCES cgroup_test.cc exposure_test.cc LIBRARIES roost_server)
+add_subdirectory(resp)

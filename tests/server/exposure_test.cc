@@ -40,6 +40,7 @@ TEST(ExposureTest, AnOpenPortIsRefusedWithEachWayOut) {
       AllOf(HasSubstr("--tokens"), HasSubstr("--tls-client-ca"), HasSubstr("--allow-anonymous"));
   for (const char* const open : {kEverywhere, "[::]:1", "192.0.2.1:1"}) {
     EXPECT_THAT(refusal_of({.listen = open}), AllOf(HasSubstr(open), gives_ways_out));
+    EXPECT_THAT(refusal_of({.resp_listen = open}), AllOf(HasSubstr(open), gives_ways_out));
     EXPECT_THAT(refusal_of({.http_listen = open}), AllOf(HasSubstr(open), gives_ways_out));
     EXPECT_THAT(refusal_of(with_tls({.listen = open})), gives_ways_out);
   }

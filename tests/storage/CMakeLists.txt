@@ -8,6 +8,7 @@ target_link_libraries(durability_workload PUBLIC simulated_folder storage_harnes
 roost_add_test(storage_test
   SOURCES catalog_test.cc commit_test.cc operation_test.cc hashing/hasher_test.cc memory/page_pool_test.cc
   LIBRARIES storage_harness)
+roost_add_test(storage_watch_test SOURCES watch_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_engine_test SOURCES engine_test.cc model_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_snapshot_file_test
   SOURCES perfect/file_damage_test.cc perfect/file_test.cc LIBRARIES simulated_folder GTest::gmock)
