@@ -13,6 +13,20 @@ namespace {
 constexpr std::size_t kTurnRequests = 2048;
 constexpr std::size_t kTurnBytes = kMiB;
 
+// It also ends after this long, for requests that do much and have little to show for it.
+class TurnTimer {
+ public:
+  // The first call starts it, so that a turn which is one batch reads no clock.
+  bool has_run_out() {
+    const Steady::time_point now = Steady::now();
+    end_ = std::min(end_, now + std::chrono::milliseconds(2));
+    return now >= end_;
+  }
+
+ private:
+  Steady::time_point end_ = Steady::time_point::max();
+};
+
 std::string unknown_command(Words words) {
   constexpr std::size_t kMostQuoted = 128;
   std::string quoted;
@@ -45,6 +59,7 @@ Session::Turn Session::serve(std::string_view input, Parcel& parcel) {
   const Scope scope = scope_for(parcel);
   const std::size_t heavy = parcel.weight() + kTurnBytes;
   pipeline_.clear();  // A turn that ran out of memory has left its requests there.
+  TurnTimer timer;
   std::size_t at = 0;
   for (std::size_t count = 0; count < kTurnRequests && at < kTurnBytes && parcel.weight() < heavy;
        ++count) {
@@ -60,7 +75,7 @@ Session::Turn Session::serve(std::string_view input, Parcel& parcel) {
       return {*rest, Next::kServe};
     }
     const Next next = has_joined ? Next::kServe : act(scope, parsed.kind, command);
-    if (next != Next::kServe) return {at, next};
+    if (next != Next::kServe || timer.has_run_out()) return {at, next};
   }
   return {pipeline_.run(scope).value_or(at), Next::kServe};
 }

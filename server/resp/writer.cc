@@ -17,6 +17,7 @@ void Writer::text(std::string_view lines) const {
 // An error may quote the request, whose line breaks would end it and pass for another reply.
 void Writer::line(char type, std::string_view text) const {
   const auto is_break = [](char c) { return c == '\r' || c == '\n'; };
+  text = text.substr(0, text.find_last_not_of("\r\n") + 1);
   char* const at = out_->prepare(text.size() + 3);
   *at = type;
   out_->end_at(put_line_end(std::ranges::replace_copy_if(text, at + 1, is_break, ' ').out));

@@ -58,7 +58,7 @@ def test_redis_benchmark_runs(resp_server, link, depth):
 def test_python_reads_what_the_server_says_about_itself(python_redis, resp_server):
     assert python_redis.set("a", 1, ex=1000) and 0 < python_redis.ttl("a") <= 1000
     info = python_redis.info()
-    assert (info["redis_version"], info["role"], info["db2"]) == ("7.0.0", "master", {"keys": 1})
+    assert (info["redis_version"], info["role"], info["db2"]["keys"]) == ("7.0.0", "master", 1)
     assert (info["process_id"], info["tcp_port"]) == (resp_server.process.pid, port_of(resp_server))
     assert python_redis.config_get("append*") == {"appendonly": "yes", "appendfsync": "always"}
     client = python_redis.client_info()

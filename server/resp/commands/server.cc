@@ -11,6 +11,7 @@
 #include "server/metrics/process.h"
 #include "server/resp/call.h"
 #include "server/resp/glob.h"
+#include "storage/engines.h"
 
 namespace roost::server::resp {
 namespace {
@@ -190,7 +191,9 @@ Facts keyspace_facts(Call& call) {
   if (!call.check(listed)) return facts;
   for (const storage::Summary& each : *listed) {
     if (each.count > 0 && is_numbered(each.name) && call.client.pass->grant().sees(each.name)) {
-      facts.emplace_back(each.name, fmt::format("keys={}", each.count));
+      // Clients take it for a list of fields only if it has a comma.
+      facts.emplace_back(each.name, fmt::format("keys={},engine={}", each.count,
+                                                storage::name_of(each.options.engine)));
     }
   }
   return facts;
