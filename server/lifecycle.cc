@@ -71,7 +71,7 @@ void run_until_stopped(std::string_view address, std::span<const Reloadable> rel
   int signal = 0;
   while (sigwait(&awaited, &signal) == 0 && signal == SIGHUP) {
     systemd::reloading();
-    spdlog::info("reloading on SIGHUP");
+    spdlog::info("reloading any tokens and certificates on SIGHUP. Other settings need a restart");
     systemd::ready(status + reload_each(reloadables));
   }
   announce_stop(signal);

@@ -18,6 +18,10 @@ unsigned usable_cpus(const CgroupLimits& limits) {
 }
 
 std::optional<std::string> memory_warning(std::size_t max_memory, const CgroupLimits& limits) {
+  if (max_memory < storage::kMiB) {
+    return fmt::format("--max-memory is only {} bytes. Is its unit missing, as in {}MiB?",
+                       max_memory, max_memory);
+  }
   if (!limits.memory_bytes || max_memory < *limits.memory_bytes) return std::nullopt;
   const std::uint64_t mebibytes = *limits.memory_bytes / storage::kMiB;
   return fmt::format(

@@ -26,6 +26,8 @@ constexpr unsigned kMostConnections = 1'000'000;
 // An empty path is most often a shell variable that was not set, and must not turn protection off.
 std::string read_path(std::string_view text) {
   if (text.empty()) throw std::runtime_error("the path is empty: give one, or leave this out");
+  if (text.starts_with("~/"))
+    reject_value(text, "needs a shell to expand it: write the whole path");
   return std::string(text);
 }
 

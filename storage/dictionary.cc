@@ -59,12 +59,14 @@ Status check_kind(const Dictionary& dictionary, bool wants_forest) {
 }
 
 Result<OrderedEngine*> require_ordered(const Dictionary& dictionary) {
-  if (OrderedEngine* const engine = as_ordered(*dictionary.engine)) return engine;
+  if (OrderedEngine* const ordered = as_ordered(*dictionary.engine)) return ordered;
   ROOST_TRY(check_kind(dictionary, /*wants_forest=*/false));
+  const Engine& engine = *dictionary.engine;
   return Error{Reason::kWrongEngine,
                fmt::format("\"{0}\" is a {1} dictionary, which keeps no order: change that with "
-                           "`roost convert {0} --engine treap`",
-                           dictionary.name, name_of(dictionary.engine->options().engine))};
+                           "`roost convert {0} --engine treap`{2}",
+                           dictionary.name, name_of(engine.options().engine),
+                           engine.is_snapshot() ? ", which drops its other versions" : "")};
 }
 
 }  // namespace roost::storage

@@ -21,9 +21,6 @@ ClientOptions client_options(const Arguments& arguments) {
   const char* const from_environment = std::getenv("ROOST_SERVER");
   if (from_environment != nullptr && *from_environment != '\0') options.server = from_environment;
   options.server = arguments.find("--server").value_or(options.server);
-  if (options.server.empty() || options.server.find("://") != std::string::npos) {
-    throw UsageError("the server's address must be host:port or unix:PATH.");
-  }
   if (const auto timeout = arguments.find("--timeout")) {
     options.timeout = parse_duration("--timeout", *timeout);
   }

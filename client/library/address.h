@@ -14,7 +14,7 @@ struct Address {
   std::string socket_path;
 };
 
-// Takes what ClientOptions::server does. Nonsense gives a target that cannot be reached.
+// Takes what ClientOptions::server does. Throws std::invalid_argument for anything else.
 Address parse_address(std::string_view server);
 
 }  // namespace roost::detail

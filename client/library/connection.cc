@@ -311,6 +311,7 @@ class Connection::State {
  public:
   explicit State(ClientOptions options)
       : options_(std::move(options)),
+        address_(parse_address(options_.server)),
         authorization_(to_authorization(options_.token)),
         tls_(options_.tls ? TlsFiles::read(*options_.tls) : TlsFiles()) {}
 
@@ -348,22 +349,21 @@ class Connection::State {
   }
 
   Channel make_channel() const {
-    const Address address = parse_address(options_.server);
     grpc::ChannelArguments arguments;
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, address.local ? 0 : 1);
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, address_.local ? 0 : 1);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
     arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
     // Otherwise all of a process's channels to one address share a connection.
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
     if (!options_.tls) {
-      return grpc::CreateCustomChannel(address.target, grpc::InsecureChannelCredentials(),
+      return grpc::CreateCustomChannel(address_.target, grpc::InsecureChannelCredentials(),
                                        arguments);
     }
     const std::string& name = options_.tls->server_name;
     if (!name.empty()) arguments.SetSslTargetNameOverride(name);
     return grpc::CreateCustomChannel(
-        address.target, grpc::SslCredentials({tls_.roots, tls_.key, tls_.chain}), arguments);
+        address_.target, grpc::SslCredentials({tls_.roots, tls_.key, tls_.chain}), arguments);
   }
 
   Error unreachable(std::string_view detail) const {
@@ -372,6 +372,7 @@ class Connection::State {
   }
 
   const ClientOptions options_;
+  const Address address_;
   const std::string authorization_;
   const TlsFiles tls_;
   std::mutex mutex_;

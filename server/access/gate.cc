@@ -89,6 +89,7 @@ void Gate::reload() {
     table_.swap(table);
     edition_.fetch_add(1, std::memory_order_release);
   }
+  if (count == 0) spdlog::warn("{} holds no token, so every caller is refused", path_);
   spdlog::info("read {} {} from {}", count, count == 1 ? "token" : "tokens", path_);
 }
 

@@ -105,6 +105,7 @@ def test_a_mistake_in_the_file_is_placed_and_explained(tmp_path, text, message):
     (["--config", "."], {}, "Is a directory"),
     (["--token=secret"], {}, "--token is not a flag. Did you mean --tokens?"),
     (["--tokens=", "--threads=1"], {}, "--tokens: the path is empty"),
+    ([], {"ROOSTD_DATA_DIR": "~/roost"}, "write the whole path"),
     (["--allow-anonymous="], {}, "belongs to no flag"),
     (["--allow-anonymous", "false"], {}, "belongs to no flag"),
     (["--threads"], {}, "--threads"),

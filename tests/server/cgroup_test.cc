@@ -117,5 +117,9 @@ TEST(ResourcesTest, AMemoryLimitThatTheKernelWouldEnforceFirstIsWarnedOf) {
   EXPECT_EQ(memory_warning(storage::Memory::kUnlimited, {}), std::nullopt);
 }
 
+TEST(ResourcesTest, AMemoryLimitWithoutItsUnitIsWarnedOf) {
+  EXPECT_THAT(memory_warning(512, {}), Optional(HasSubstr("512MiB")));
+}
+
 }  // namespace
 }  // namespace roost::server

@@ -13,6 +13,16 @@ TEST(Address, GetsTheDefaultPortOnlyIfItHasNone) {
   EXPECT_EQ(parse_address("unix:/run/roost.sock").target, "unix:/run/roost.sock");
 }
 
+TEST(Address, IsRefusedUnlessItMeansOnePlace) {
+  for (const char* server :
+       {"", "7667", "7667:7667", "10.1", "0x7f:1", ":7667", "db:", "db:0", "db:65536", "db:http",
+        "::1", "[db]:1", "unix:", "/run/roost.sock", "./roost.sock", "http://db:1", "me@db:1"}) {
+    EXPECT_THROW(parse_address(server), std::invalid_argument) << server;
+  }
+  EXPECT_EQ(parse_address("[fe80::1%eth0]:1").host, "fe80::1%eth0");
+  EXPECT_EQ(parse_address("7667.example").host, "7667.example");
+}
+
 TEST(Address, IsLocalOnlyOnThisMachine) {
   for (const char* server : {"127.0.0.1:1", "127.9.9.9", "LocalHost:1", "a.localhost", "[::1]:1",
                              "[::ffff:127.0.0.1]:1", "0.0.0.0:1", "[::]:1", "unix:roost.sock"}) {

@@ -65,7 +65,7 @@ class Client {
  public:
   using Elements = std::vector<std::string_view>;
 
-  // Throws std::invalid_argument if the token is malformed, or a TLS file is unreadable or unfit.
+  // Throws std::invalid_argument if the address or the token is malformed, or a TLS file is unfit.
   explicit Client(const ClientOptions& options = {});
   Client(Client&&) noexcept;
   Client& operator=(Client&&) noexcept;
