@@ -53,6 +53,8 @@ Status check_operation_count(std::size_t count) {
 }
 
 std::optional<std::int64_t> parse_integer(std::string_view text) {
+  constexpr std::size_t kMostCharacters = 20;  // So that a large value is not read to its end.
+  if (text.size() > kMostCharacters) return std::nullopt;
   std::int64_t number = 0;
   std::from_chars(text.data(), text.data() + text.size(), number);
   const fmt::format_int canonical(number);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <new>
 #include <set>
+#include <utility>
 #include <vector>
 
 #include "storage/journal.h"
@@ -26,19 +27,32 @@ Error too_much_to_list() {
 
 Result<Transaction> Transaction::begin(const Catalog& catalog, const Context& context,
                                        std::span<const Claim> claims) {
+  const auto is_missing = [](const auto& member) { return !member.second.dictionary; };
+  const auto is_retired = [&](const auto& member) {
+    return !is_missing(member) && member.second.dictionary->retired;
+  };
+  const auto has_been_made = [&](const auto& member) {
+    return is_missing(member) && catalog.find(member.first, context.fence).ok();
+  };
   // It goes round again only when a change to the catalog got in between, and so made progress.
   for (;;) {
-    const std::uint64_t edition = catalog.edition();
     std::vector<Latch*> latches;
     Result<Members> members = gather(catalog, context.fence, claims, latches);
     ROOST_TRY(members);
-    LatchSet held(std::move(latches));
-    const auto is_outdated = [&](const auto& member) {
-      const DictionaryHandle& dictionary = member.second.dictionary;
-      return dictionary ? dictionary->retired : catalog.edition() != edition;
-    };
-    if (std::ranges::none_of(*members, is_outdated)) {
-      return Transaction(context, std::move(*members), std::move(held));
+    // A missing dictionary has no latch. It is still missing if no change at all came between a
+    // last look and the latches, so as little as possible happens there.
+    const bool misses_any = std::ranges::any_of(*members, is_missing);
+    if (misses_any) {
+      std::ranges::sort(latches);
+      latches.erase(std::ranges::unique(latches).begin(), latches.end());
+    }
+    for (std::uint64_t edition = catalog.edition(); std::ranges::none_of(*members, has_been_made);
+         edition = catalog.edition()) {
+      LatchSet held(misses_any ? latches : std::exchange(latches, {}));
+      if (std::ranges::any_of(*members, is_retired)) break;
+      if (!misses_any || catalog.edition() == edition) {
+        return Transaction(context, std::move(*members), std::move(held));
+      }
     }
   }
 }

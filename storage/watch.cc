@@ -72,7 +72,7 @@ void Watches::hear(Change change) noexcept {
   for (const Effect& effect : change) {
     if (effect.is_on_one_key()) {
       hear_of_key(effect);
-    } else if (!effect.is_on_forest()) {
+    } else if (!effect.is_on_forest() && effect.kind != Effect::kCreate) {
       hear_of_dictionary(effect, change);
     }
   }

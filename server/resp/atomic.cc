@@ -1,7 +1,9 @@
 #include "server/resp/atomic.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <functional>
+#include <set>
 #include <vector>
 
 namespace roost::server::resp {
@@ -23,9 +25,36 @@ std::vector<Claim> claims_of(std::span<const Step> steps) {
   return claims;
 }
 
-// Leaves `running` at the step that failed, if one did.
+// A transaction looks its keys up one by one. Reading them as a batch first overlaps their cache
+// misses, and leaves them in the cache.
+void prefetch(const Scope& scope, std::span<const Claim> claims) {
+  constexpr std::size_t kFewest = 4;
+  constexpr std::size_t kMost = 1024;
+  if (claims.size() < kFewest) return;
+  std::vector<storage::Operation> reads;
+  reads.reserve(std::min(claims.size(), kMost));
+  for (const Claim& claim : claims.first(std::min(claims.size(), kMost))) {
+    if (claim.key) reads.push_back({.dictionary = claim.dictionary, .key = *claim.key});
+  }
+  storage::Refusals unheard;
+  scope.host.database.execute(reads, unheard, storage::Allowance(kMiB), scope.parcel.fence);
+}
+
+// The numbered dictionaries that are missing, and that a step may write to.
+std::set<std::string_view> missing_targets(const storage::Transaction& transaction,
+                                           std::span<const Step> steps) {
+  std::set<std::string_view> missing;
+  for (const Step& step : steps) {
+    if (step.command->has(kWrites) && !transaction.id_of(step.dictionary)) {
+      missing.insert(step.dictionary);
+    }
+  }
+  return missing;
+}
+
+// Fills `to_make` if it failed for want of a dictionary.
 Result<bool> attempt(const Scope& scope, std::span<const Claim> claims, std::span<const Step> steps,
-                     const storage::Watch* watch, const Step*& running) {
+                     const storage::Watch* watch, std::set<std::string_view>& to_make) {
   Result<storage::Transaction> transaction = scope.host.database.begin(claims, scope.parcel.fence);
   ROOST_TRY(transaction);
   if (watch != nullptr && watch->has_changed(*transaction)) return false;
@@ -35,18 +64,21 @@ Result<bool> attempt(const Scope& scope, std::span<const Claim> claims, std::spa
   Tally tally;  // Its operations count only if they are applied.
   const Scope inside{scope.host, scope.client, scope.multi, scope.parcel, tally};
   for (const Step& step : steps) {
-    running = &step;
     if (step.command->uses_data()) {
       Call call(inside, *step.command, step.words, Writer(out, step.protocol));
       call.dictionary = step.dictionary;
       call.transaction = &*transaction;
-      ROOST_TRY(call.run());
+      if (const Status ran = call.run(); !ran.ok()) {
+        if (ran.error().reason == Reason::kNameNotFound) {
+          to_make = missing_targets(*transaction, steps);
+        }
+        return ran.error();
+      }
     } else {
       out.append(step.reply);
     }
     if (out.size() - start > kMaxReplyBytes) return reply_too_large();
   }
-  running = nullptr;
   ROOST_TRY(transaction->commit());
   scope.parcel.written_bytes += transaction->written_bytes();
   scope.tally.add(tally);
@@ -68,17 +100,21 @@ Result<bool> run_atomically(const Scope& scope, std::span<const Step> steps,
                             const storage::Watch* watch) {
   std::vector<Claim> claims = claims_of(steps);
   ROOST_TRY(storage::check_operation_count(claims.size()));
+  prefetch(scope, claims);
   if (watch != nullptr) watch->add_claims(claims);
   const std::size_t start = scope.parcel.bytes.size();
-  for (std::size_t made = 0;; ++made) {
-    const Step* failed = nullptr;
-    Result<bool> applied = attempt(scope, claims, steps, watch, failed);
-    if (applied.ok() || applied.error().reason != Reason::kNameNotFound || failed == nullptr ||
-        made == kMaxDictionariesMade) {
-      return applied;
+  // It takes a third round only if a dictionary was dropped as soon as it was made.
+  for (;;) {
+    std::set<std::string_view> to_make;
+    Result<bool> applied = attempt(scope, claims, steps, watch, to_make);
+    if (to_make.empty()) return applied;
+    if (to_make.size() > kMaxDictionariesMade) {
+      return Error{Reason::kTooManyDictionaries,
+                   fmt::format("the transaction would make {} dictionaries, and the limit is {}",
+                               to_make.size(), kMaxDictionariesMade)};
     }
     scope.parcel.bytes.resize(start);
-    ROOST_TRY(make_dictionary(scope, failed->dictionary));
+    for (const std::string_view name : to_make) ROOST_TRY(make_dictionary(scope, name));
   }
 }
 

@@ -86,10 +86,10 @@ Error reply_too_large() {
                       kMaxReplyBytes / kMiB)};
 }
 
-Status check_pattern(std::string_view pattern) {
-  if (pattern.size() <= kMaxPatternBytes) return {};
+Status check_pattern_size(std::size_t bytes) {
+  if (bytes <= kMaxPatternBytes) return {};
   return Error{Reason::kInvalidRequest,
-               fmt::format("the pattern has {} bytes, and the limit is {} KiB", pattern.size(),
+               fmt::format("the pattern has {} bytes, and the limit is {} KiB", bytes,
                            kMaxPatternBytes / kKiB)};
 }
 

@@ -82,7 +82,7 @@ class Call : public Scope {
 };
 
 Error reply_too_large();
-Status check_pattern(std::string_view pattern);
+Status check_pattern_size(std::size_t bytes);
 
 // Replies with an error that is Roost's own, and counts it.
 void refuse(const Scope& scope, const Error& error);

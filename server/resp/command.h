@@ -20,6 +20,8 @@ enum Trait : unsigned {
   kSlow = 4,         // It is not for a serving thread.
   kNeverQueued = 8,  // After MULTI too it runs at once.
   kForAnyone = 16,   // It needs no token.
+  kRunsQueue = 32,   // It is as slow as what is queued, and if it is rejected that is discarded.
+  kHangsUp = 64,     // Its reply is the connection's last.
 };
 
 // All that is known of one command. It has a planner, a handler, both, or else subcommands.

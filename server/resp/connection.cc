@@ -56,15 +56,15 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
     set_deadline(kHandshakeTimeout);
     const auto edition = certificates.current();
     if (!edition) {
-      then (&Connection::on_handshake)(IoOutcome());
+      happen(&Connection::on_handshake);
     } else if (SSL* const ssl = SSL_new(edition->context.get())) {
       tls_.emplace(socket_, ssl);
       tls_->async_handshake(boost::asio::ssl::stream_base::server, then(&Connection::on_handshake));
     }
   }
 
-  void on_committed() override { then (&Connection::on_log)(IoOutcome()); }
-  void drain() override { then (&Connection::on_drain)(IoOutcome()); }
+  void on_committed() override { happen(&Connection::on_log); }
+  void drain() override { happen(&Connection::on_drain); }
 
  private:
   enum class Phase { kHandshake, kServing, kClosing, kLingering, kClosed };
@@ -83,6 +83,7 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
     Event event;
   };
   Then then(Event event) { return {shared_from_this(), event}; }
+  void happen(Event event) { then(event)(IoOutcome()); }
 
   void on_handshake(const IoOutcome& error, std::size_t /*bytes*/) {
     if (error) hang_up();
@@ -126,17 +127,21 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
 
   void advance() {
     if (phase_ == Phase::kHandshake || phase_ == Phase::kClosed) return;
-    if (phase_ == Phase::kServing && !is_away_ && !is_hungry_ && !awaits_turn_ && !is_backed_up()) {
-      serve();
-    }
+    if (can_serve()) serve();
     pass_replies_on();
-    if (is_away_) return;
+    if (is_away_ || phase_ == Phase::kClosed) return;
+    if (can_serve()) ask_for_turn();
     if (phase_ == Phase::kClosing && filling_->is_empty() && held_->is_empty() &&
         sending_->is_empty()) {
       begin_lingering();
     }
     if (phase_ == Phase::kLingering && has_input_ended_) hang_up();
     if (!is_reading_ && !has_input_ended_ && wants_input()) read();
+  }
+
+  bool can_serve() const {
+    return phase_ == Phase::kServing && !is_away_ && !is_hungry_ && !awaits_turn_ &&
+           !is_backed_up();
   }
 
   bool is_backed_up() const {
@@ -158,16 +163,19 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
       is_stranger_ = false;
       deadline_.cancel();
     }
-    if (next == Session::Next::kServe) {
-      awaits_turn_ = true;
-      loop_.post([turn = then(&Connection::on_turn)] { turn(IoOutcome()); });
-    } else if (next == Session::Next::kBackground) {
+    if (next == Session::Next::kServe) return;
+    if (next == Session::Next::kBackground) {
       go_away();
     } else if (next == Session::Next::kClose || has_input_ended_) {
       phase_ = Phase::kClosing;
     } else {
       is_hungry_ = true;
     }
+  }
+
+  void ask_for_turn() {
+    loop_.post([self = shared_from_this()] { self->happen(&Connection::on_turn); });
+    awaits_turn_ = true;
   }
 
   // Until it is back, the session, the parcel that is being filled and the inbox are the job's.
@@ -185,13 +193,13 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
   }
 
   void pass_replies_on() {
-    hold_filled();
-    if (sending_->is_empty() && !held_->is_empty() && !awaits_log_) {
+    for (hold_filled(); !is_writing_ && phase_ != Phase::kClosed; write()) {
+      if (!sending_->is_empty()) continue;
+      if (held_->is_empty() || awaits_log_) return;
       std::swap(held_, sending_);
       sending_->release(loop_.meter());
       hold_filled();
     }
-    if (!is_writing_ && !sending_->is_empty()) write();
   }
 
   void hold_filled() {
@@ -210,8 +218,14 @@ class Connection final : public Peer, public std::enable_shared_from_this<Connec
          : socket_.async_read_some(buffer, then(&Connection::on_read));
   }
 
+  // A write that succeeds at once has no handler, for which Asio would poll the system once more.
   void write() {
     const boost::asio::const_buffer buffer = boost::asio::buffer(sending_->bytes.view()) + sent_;
+    if (!tls_) {
+      IoOutcome error;
+      const std::size_t bytes = socket_.write_some(buffer, error);
+      if (error != boost::asio::error::would_block) return on_written(error, bytes);
+    }
     is_writing_ = true;
     tls_ ? tls_->async_write_some(buffer, then(&Connection::on_written))
          : socket_.async_write_some(buffer, then(&Connection::on_written));
@@ -286,6 +300,7 @@ void open_connection(Loop& loop, const Certificates& certificates, int descripto
     close(descriptor);
     return;
   }
+  if (socket.non_blocking(true, error)) return;
   if (family != AF_UNIX) keep_alive(descriptor);
   std::make_shared<Connection>(loop, std::move(socket), address_of_peer(descriptor, family))
       ->start(certificates);

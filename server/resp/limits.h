@@ -17,8 +17,10 @@ inline constexpr std::size_t kMaxReplyBytes = 64 * kMiB;
 
 // Of the commands between MULTI and EXEC, and again of the keys that are watched.
 inline constexpr std::size_t kMaxQueuedBytes = storage::kMaxTransactionBytes;
-// By one transaction, which starts over for each.
-inline constexpr std::size_t kMaxDictionariesMade = 64;
+// In one transaction. They run with whole dictionaries held, so their arguments together may also
+// be no longer than one pattern.
+inline constexpr std::size_t kMaxSlowCommands = 256;
+inline constexpr std::size_t kMaxDictionariesMade = 64;  // Likewise in one transaction.
 
 // A connection is not served while this much waits: replies, and what their commands wrote.
 inline constexpr std::size_t kMaxBacklogBytes = 8 * kMiB;

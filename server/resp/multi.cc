@@ -15,6 +15,16 @@ storage::Status Multi::queue(const Command& command, Words words) {
         storage::Reason::kTooManyOperations,
         fmt::format("the transaction holds more than {} MiB: split it", kMaxQueuedBytes / kMiB)};
   }
+  if (command.has(kSlow)) {
+    slow_bytes_ += size - words[0].size();
+    if (++slow_commands_ > kMaxSlowCommands || slow_bytes_ > kMaxPatternBytes) {
+      return storage::Error{
+          storage::Reason::kTooManyOperations,
+          fmt::format("a transaction may hold {} commands such as KEYS, DBSIZE and INFO, with {} "
+                      "KiB of arguments in all: send them outside it",
+                      kMaxSlowCommands, kMaxPatternBytes / kKiB)};
+    }
+  }
   if (is_spoiled_) return {};
 
   Request request{&command, std::vector<char>(size), {}};
@@ -25,14 +35,13 @@ storage::Status Multi::queue(const Command& command, Words words) {
     at = std::ranges::copy(word, at).out;
   }
   requests_.push_back(std::move(request));
-  is_slow_ = is_slow_ || command.has(kSlow);
   return {};
 }
 
 void Multi::close() {
   requests_ = std::vector<Request>();
-  bytes_ = operations_ = 0;
-  is_open_ = is_spoiled_ = is_slow_ = false;
+  bytes_ = operations_ = slow_commands_ = slow_bytes_ = 0;
+  is_open_ = is_spoiled_ = false;
   watch_.clear();
 }
 

@@ -20,7 +20,7 @@ class Multi {
 
   bool is_open() const { return is_open_; }
   bool is_spoiled() const { return is_spoiled_; }
-  bool is_slow() const { return is_slow_; }
+  bool is_slow() const { return slow_commands_ > 0; }
   const std::vector<Request>& requests() const { return requests_; }
   storage::Watch& watch() { return watch_; }
 
@@ -36,9 +36,10 @@ class Multi {
   std::vector<Request> requests_;
   std::size_t bytes_ = 0;
   std::size_t operations_ = 0;
+  std::size_t slow_commands_ = 0;
+  std::size_t slow_bytes_ = 0;
   bool is_open_ = false;
   bool is_spoiled_ = false;
-  bool is_slow_ = false;
   storage::Watch watch_;
 };
 

@@ -27,15 +27,16 @@ class TurnTimer {
   Steady::time_point end_ = Steady::time_point::max();
 };
 
+constexpr std::size_t kMostQuoted = 128;
+
 std::string unknown_command(Words words) {
-  constexpr std::size_t kMostQuoted = 128;
   std::string quoted;
   for (const std::string_view word : words.subspan(1)) {
     if (quoted.size() >= kMostQuoted) break;
     quoted += fmt::format("'{}' ", excerpt(word, kMostQuoted - quoted.size()));
   }
-  return fmt::format("ERR unknown command '{}', with args beginning with: {}", excerpt(words[0]),
-                     quoted);
+  return fmt::format("ERR unknown command '{}', with args beginning with: {}",
+                     excerpt(words[0], kMostQuoted), quoted);
 }
 
 void warn_of_http(std::string_view peer) {
@@ -118,8 +119,8 @@ Session::Next Session::dispatch(const Scope& scope, const Command& named) {
   const Command* const command = has_subcommand ? find_subcommand(named, words[1]) : &named;
   if (command == nullptr) {
     return reject(scope, command,
-                  fmt::format("ERR unknown subcommand '{}'. Try {} HELP.", excerpt(words[1]),
-                              upper_case(named.name)));
+                  fmt::format("ERR unknown subcommand '{}'. Try {} HELP.",
+                              excerpt(words[1], kMostQuoted), upper_case(named.name)));
   }
   if (!command->fits(words)) {
     return reject(scope, command, fmt::format(kWrongArity, command->name));
@@ -134,19 +135,19 @@ Session::Next Session::dispatch(const Scope& scope, const Command& named) {
 
   if (is_queued) {
     Writer(scope.parcel.bytes, client_.protocol).status("QUEUED");
-  } else if (command->has(kSlow) || (command->name == "exec" && multi_.is_slow())) {
+  } else if (command->has(kSlow) || (command->has(kRunsQueue) && multi_.is_slow())) {
     slow_command_ = command;
     return Next::kBackground;
   } else {
     run_alone(scope, *command, words);
   }
-  return command->name == "quit" ? Next::kClose : Next::kServe;
+  return command->has(kHangsUp) ? Next::kClose : Next::kServe;
 }
 
 // For a request that has neither run nor been queued.
 Session::Next Session::reject(const Scope& scope, const Command* command, std::string_view error) {
   const Writer reply(scope.parcel.bytes, client_.protocol);
-  if (command != nullptr && command->name == "exec") {
+  if (command != nullptr && command->has(kRunsQueue)) {
     multi_.close();
     reply.error(exec_aborted(error));
   } else {

@@ -18,8 +18,8 @@ inline std::string upper_case(std::string_view word) {
   return upper;
 }
 
-// A word as Redis's errors quote it.
-inline std::string_view excerpt(std::string_view word, std::size_t most = 128) {
+// A word as Redis's errors quote it: up to its first zero byte.
+inline std::string_view excerpt(std::string_view word, std::size_t most = std::string_view::npos) {
   return word.substr(0, std::min(most, word.find('\0')));
 }
 

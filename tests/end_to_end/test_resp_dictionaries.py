@@ -55,7 +55,10 @@ def test_a_numbered_dictionary_is_made_by_its_first_write(client, link):
 
 
 def test_any_other_name_must_be_a_dictionary(client, link):
-    client.union_find.CreateForest(union_find.CreateForestRequest(name="trees"))
+    for name in ("trees", "db0"):
+        client.union_find.CreateForest(union_find.CreateForestRequest(name=name))
+    for words in (["GET", "a"], ["DBSIZE"], ["KEYS", "*"], ["FLUSHDB"]):
+        assert link(*words).startswith('-WRONGTYPE "db0" is a forest')
     client.create("brief")
     assert "make it with `roost create missing`" in link("SELECT", "missing")
     assert "is not a valid name" in link("SELECT", "a b")

@@ -97,6 +97,11 @@ def test_a_transaction_past_a_limit_changes_nothing(link):
         ([["SET", b"k" * (64 * KIB + 1), 1]], "limit of 64 KiB"),
         ([["SETRANGE", "large", 0, "w"]] * 11, "writes more than 32 MiB"),
         ([["GET", "large"]] * 22, "limit of 64 MiB"),
+        ([["APPEND", "large", "v"]], "exceeds maximum allowed size"),
+        ([["KEYS", "?" * KIB]] * 5, "previous errors"),
+        ([["INFO"]] * 257, "previous errors"),
+        ([words for number in range(1, 66) for words in (["SELECT", number], ["SET", "a", 1])],
+         "would make 65 dictionaries"),
         ([["SELECT", "missing"]], "no dictionary named"),
     ]:
         refusal = link.transact(["SET", "a", 1], *requests, ["SELECT", 1])
@@ -113,6 +118,13 @@ def test_a_pattern_cannot_take_exponential_time(link):
     assert link("SET", "a" * 60_000, 1) == "OK"
     assert link("KEYS", "a*" * 2000 + "b") == []
     assert link("KEYS", "a*" * 2000) == [b"a" * 60_000]
+
+
+def test_a_large_value_is_no_number_however_often_that_is_asked(link):
+    """Reading all of it each time would take minutes."""
+    assert link("SET", "zeros", b"0" * (3 * MIB)) == "OK"
+    assert set(link.transact(*[["INCR", "zeros"]] * 50_000)) == {
+        "-ERR value is not an integer or out of range"}
 
 
 def test_a_client_that_never_reads_is_held_back_and_loses_nothing(resp_server, link):

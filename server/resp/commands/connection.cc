@@ -159,15 +159,14 @@ void client_setinfo(Call& call) {
 void client_info(Call& call) {
   const Client& client = call.client;
   const std::string_view selected = client.dictionary;
-  call.reply.text(fmt::format(
-      "id={} addr={} name={} age={} idle=0 flags=N db={} dictionary={} sub=0 psub=0 multi=-1 "
-      "qbuf=0 "
-      "qbuf-free=0 argv-mem=0 obl=0 oll=0 omem=0 tot-mem=0 cmd=client|info user=default resp={} "
-      "lib-name={} lib-ver={}\n",
-      client.id, client.address, client.name,
-      (Steady::now() - client.connected) / std::chrono::seconds(1),
-      is_numbered(selected) ? selected.substr(kNumberedPrefix.size()) : "-1", selected,
-      static_cast<int>(client.protocol), client.library_name, client.library_version));
+  call.reply.text(
+      fmt::format("id={} addr={} name={} age={} idle=0 flags=N db={} dictionary={} sub=0 psub=0 "
+                  "multi=-1 qbuf=0 qbuf-free=0 argv-mem=0 obl=0 oll=0 omem=0 tot-mem=0 "
+                  "cmd=client|info user=default resp={} lib-name={} lib-ver={}\n",
+                  client.id, client.address, client.name,
+                  (Steady::now() - client.connected) / std::chrono::seconds(1),
+                  is_numbered(selected) ? selected.substr(kNumberedPrefix.size()) : "-1", selected,
+                  static_cast<int>(client.protocol), client.library_name, client.library_version));
 }
 
 constexpr auto kClientCommands = std::to_array<Command>({
@@ -185,7 +184,7 @@ constexpr auto kConnectionCommands = std::to_array<Command>({
     {"hello", "[2|3 [AUTH user token] [SETNAME name]]", -1, kForAnyone, {}, nullptr, hello},
     {"auth", "[user] token", -2, kForAnyone, {}, nullptr, auth},
     {"select", "number|name", 2, 0, {}, nullptr, select_dictionary},
-    {"quit", "", -1, kForAnyone | kNeverQueued, {}, nullptr, quit},
+    {"quit", "", -1, kForAnyone | kNeverQueued | kHangsUp, {}, nullptr, quit},
     {.name = "client", .syntax = "subcommand", .arity = -2, .subcommands = kClientCommands},
 });
 

@@ -75,7 +75,7 @@ std::string read_page(Call& call, std::string_view token, std::size_t most_keys,
 }
 
 void keys(Call& call) {
-  if (!call.check(check_pattern(call.words[1]))) return;
+  if (!call.check(check_pattern_size(call.words[1].size()))) return;
   Matches matches(call.words[1]);
   std::string token;
   do {
@@ -125,7 +125,7 @@ void scan(Call& call) {
   const std::optional<std::uint64_t> cursor = parse_cursor(call.words[1]);
   if (!cursor) return call.complain("ERR invalid cursor");
   ScanOptions options;
-  if (!options.read(call) || !call.check(check_pattern(options.pattern))) return;
+  if (!options.read(call) || !call.check(check_pattern_size(options.pattern.size()))) return;
 
   Cursors& cursors = call.host.cursors;
   Matches matches(options.pattern);
@@ -159,6 +159,9 @@ void dbsize(Call& call) {
   const Result<storage::Stats> stats = storage::patiently([&] {
     return call.host.database.stats(call.dictionary, /*with_details=*/false, call.parcel.fence);
   });
+  if (stats.ok() && stats->summary.options.engine == storage::EngineKind::kForest) {
+    return call.fail({Reason::kWrongEngine, storage::quote(call.dictionary) + " is a forest"});
+  }
   call.reply.integer(has_answer(call, stats) ? stats->summary.count : 0);
 }
 

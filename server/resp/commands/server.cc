@@ -121,11 +121,14 @@ Facts parameters(const Host& host) {
 void config_get(Call& call) {
   Facts unmatched = parameters(call.host);
   Facts matched;
+  std::size_t bytes = 0;
   for (const std::string_view pattern : call.words.subspan(2)) {
-    if (!call.check(check_pattern(pattern))) return;
+    bytes += std::max<std::size_t>(pattern.size(), 1);
+    if (!call.check(check_pattern_size(bytes))) return;
     Glob glob(lower_case(pattern));
     const auto found = std::ranges::stable_partition(
         unmatched, [&](auto& fact) { return !glob.matches(fact.first); });
+    if (!found.empty() && spells(pattern, found[0].first)) found[0].first = pattern;
     matched.insert(matched.end(), found.begin(), found.end());
     unmatched.erase(found.begin(), found.end());
   }

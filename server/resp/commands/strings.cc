@@ -167,8 +167,11 @@ std::string_view value_of(Call& call) { return call.perform({.key = call.words[1
 
 // Writes `piece` into `old` at `offset`, after zeros if that is past its end.
 void splice(Call& call, std::string_view old, std::uint64_t offset, std::string_view piece) {
-  if (offset + piece.size() > storage::kMaxValueBytes) {
-    return call.complain("ERR string exceeds maximum allowed size (proto-max-bulk-len)");
+  constexpr std::uint64_t kMostInRedis = 512 * kMiB;
+  if (const std::uint64_t end = offset + piece.size(); end > storage::kMaxValueBytes) {
+    const Error error{Reason::kValueTooLarge,
+                      "string exceeds maximum allowed size (proto-max-bulk-len)"};
+    return end > kMostInRedis ? call.complain(error_text(error)) : call.fail(error);
   }
   if (call.has_failed()) return;
   std::string value(old);

@@ -91,7 +91,7 @@ void unwatch(Call& call) {
 
 constexpr auto kTransactionCommands = std::to_array<Command>({
     {"multi", "", 1, kNeverQueued, {}, nullptr, multi},
-    {"exec", "", 1, kNeverQueued, {}, nullptr, exec},
+    {"exec", "", 1, kNeverQueued | kRunsQueue, {}, nullptr, exec},
     {"discard", "", 1, kNeverQueued, {}, nullptr, discard},
     {"watch", "key [key ...]", -2, kReads | kNeverQueued, kAllKeys, nullptr, watch},
     {"unwatch", "", 1, 0, {}, nullptr, unwatch},
