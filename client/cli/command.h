@@ -29,6 +29,7 @@ struct Flag {
   std::string_view name;   // With its dashes.
   std::string_view value;  // What help calls its value. Empty if it takes none.
   std::string help;
+  std::span<const std::string_view> choices{};  // What Tab offers as its value. Not owned.
 };
 
 // What the user typed, under the names of the operands and flags: "KEY", "--ttl". A name that was

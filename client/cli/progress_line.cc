@@ -31,22 +31,31 @@ std::string format_progress(const Progress& progress) {
                      format_count(total, "key"));
 }
 
+ProgressLine::ProgressLine() : on_terminal_(::isatty(STDERR_FILENO) != 0) {}
+
+bool ProgressLine::due() const {
+  return on_terminal_ && Clock::now() - drawn_at_ >= std::chrono::milliseconds(100);
+}
+
 void ProgressLine::erase() {
   if (drawn_ > 0) std::fprintf(stderr, "\r%*s\r", static_cast<int>(drawn_), "");
   drawn_ = 0;
 }
 
 Watcher ProgressLine::watcher() {
-  if (::isatty(STDERR_FILENO) == 0) return {};
+  if (!on_terminal_) return {};
   return [this](const std::optional<Progress>& progress) {
-    if (progress) draw("roost: " + format_progress(*progress));
+    if (progress) show(format_progress(*progress));
   };
 }
 
 // Spaces cover what is left of a longer line, so this needs no escape sequences.
-void ProgressLine::draw(std::string_view text) {
-  drawn_ = std::min(std::max(drawn_, text.size()), usable_columns());
-  std::fputs(fmt::format("\r{:<{}}", text.substr(0, drawn_), drawn_).c_str(), stderr);
+void ProgressLine::show(std::string_view text) {
+  if (!on_terminal_) return;
+  const std::string line = fmt::format("roost: {}", text);
+  drawn_ = std::min(std::max(drawn_, line.size()), usable_columns());
+  drawn_at_ = Clock::now();
+  std::fputs(fmt::format("\r{:<{}}", line.substr(0, drawn_), drawn_).c_str(), stderr);
 }
 
 }  // namespace roost::cli

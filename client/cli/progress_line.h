@@ -2,6 +2,7 @@
 
 #include <roost/catalog.h>
 
+#include <chrono>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -16,18 +17,25 @@ std::string format_progress(const Progress& progress);
 // terminal, it writes nothing.
 class ProgressLine {
  public:
-  ProgressLine() = default;
+  ProgressLine();
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine() { erase(); }
 
   // Draws what it is told. Unset if there is no terminal, which spares the server the polling.
   Watcher watcher();
+  // Whether to draw again: on a terminal, once a tenth of a second has passed since the start or
+  // the last drawing. It reads the clock.
+  bool due() const;
+  // Shows "roost: TEXT". `text` must be printable ASCII.
+  void show(std::string_view text);
   void erase();
 
  private:
-  void draw(std::string_view text);
+  using Clock = std::chrono::steady_clock;
 
+  bool on_terminal_;
+  Clock::time_point drawn_at_ = Clock::now();
   std::size_t drawn_ = 0;  // The columns in use.
 };
 
