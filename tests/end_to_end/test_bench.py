@@ -1,19 +1,15 @@
 """roost-bench against the real server, and against one that answers wrongly."""
 
-import json
-import signal
 import socket
-import subprocess
 
 import grpc
 import pytest
 
+from bench_runs import bench, interrupt, loaded_name, report_of, running, verdict
 from faulty_server import FaultyServer, generate_messages
-from programs import BIN, PATIENCE, environment, run
+from programs import PATIENCE, Server, run
 
-
-def bench(address, *flags, keys=1000):
-    return run("roost-bench", "--server", address, "--keys", keys, "--duration", "50ms", *flags)
+WORKLOADS = ["get", "put", "miss", "insert", *(f"ycsb-{x}" for x in "abcdef"), "range", "union"]
 
 
 @pytest.fixture(scope="module")
@@ -32,18 +28,51 @@ def catalog(server, messages):
         yield call
 
 
-@pytest.mark.parametrize("workload", ["get", "put", "union"])
-@pytest.mark.parametrize("depth", [1, 256])
-def test_a_run_reports_figures_that_agree(server, workload, depth):
-    result = bench(server.address, "--workload", workload, "--depth", depth,
-                   "--connections", 3, "--threads", 2, "--json")
-    assert result.returncode == 0, result.stderr
-    report = json.loads(result.stdout)
-    assert (report["errors"], report["misses"], report["wrong_answers"]) == (0, 0, 0)
-    assert report["operations"] >= 3 * depth
-    assert report["ops_per_second"] == pytest.approx(
-        report["operations"] / report["seconds"], rel=0.01)
-    assert 0 < report["p50_us"] <= report["p99_us"] <= report["p999_us"] <= report["max_us"]
+@pytest.mark.parametrize("workload", WORKLOADS)
+def test_a_run_reports_figures_that_agree(server, catalog, workload):
+    for depth in 1, 2, 256:
+        report = report_of(server.address, "--workload", workload, "--depth", depth,
+                           "--connections", 3, "--threads", 2, keys=2000)
+        assert (report["errors"], report["wrong_answers"]) == (0, 0)
+        assert report["misses"] == (report["operations"] if workload == "miss" else 0)
+        assert report["operations"] >= 3 * depth
+        assert report["ops_per_second"] == pytest.approx(
+            report["operations"] / report["seconds"], rel=0.01)
+        assert 0 < report["p50_us"] <= report["p99_us"] <= report["p999_us"] <= report["max_us"]
+    assert not catalog("List").summaries
+
+
+@pytest.mark.parametrize("workload", ["insert", "ycsb-f", "union"])
+def test_it_counts_exactly_the_operations_asked_for_and_not_the_warm_up(server, workload):
+    report = report_of(server.address, "--workload", workload, "--operations", 2501,
+                       "--threads", 3, "--warm-up", "20ms")
+    assert report["operations"] == 2501
+
+
+def test_one_thread_drives_a_thousand_connections(server):
+    report = report_of(server.address, "--connections", 1000, "--depth", 1, "--operations", 2000)
+    assert report["operations"] == 2000
+
+
+def test_ranges_may_outnumber_a_connections_streams_or_overflow_a_reply(server):
+    report_of(server.address, "--workload", "range", "--range-length", 2, "--depth", 600,
+              "--connections", 1, "--operations", 1200)
+    report_of(server.address, "--workload", "range", "--value-size", 100 << 10, "--operations", 8,
+              keys=100)
+
+
+def test_the_default_depth_suits_large_values(server):
+    report = report_of(server.address, "--workload", "ycsb-a", "--value-size", 100 << 10, keys=20)
+    assert report["depth"] == 10
+
+
+@pytest.mark.parametrize("depth", [1, 4])
+def test_a_full_server_is_counted_and_named(tmp_path, depth):
+    with Server(tmp_path, "--max-memory", "16MiB", "--durability", "none") as server:
+        result = bench(server.address, "--workload", "insert", "--value-size", 1 << 20,
+                       "--operations", 24, "--depth", depth, "--json", keys=1)
+    assert verdict(result) == (1, ["errors"])
+    assert b"memory" in result.stderr.splitlines()[-1]
 
 
 @pytest.mark.parametrize("engine, workload", [
@@ -72,16 +101,9 @@ def test_it_drops_only_what_it_made(server, catalog, workload):
 
 
 def test_ctrl_c_drops_the_dictionary_that_it_loaded(server, catalog):
-    command = [BIN / "roost-bench", "--server", server.address, "--engine", "chaining",
-               "--keys", "1234", "--duration", "2m"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, env=environment()) as process:
-        try:
-            name = process.stderr.readline().split()[-1].decode()
-            summary = catalog("Stats", name=name).summary
-            process.send_signal(signal.SIGINT)
-            assert process.wait(PATIENCE) == 130
-        finally:
-            process.kill()
+    with running(server.address, "--engine", "chaining", "--keys", 1234) as process:
+        summary = catalog("Stats", name=loaded_name(process)).summary
+        interrupt(process)
     assert summary.count == 1234
     assert "ENGINE_CHAINING" in str(summary.options)
     assert not catalog("List").summaries
@@ -101,10 +123,8 @@ def test_each_kind_of_wrong_answer_is_counted(messages, depth, workload, fault, 
     with server.serving() as address:
         # With one key, even the shortest run meets the fault.
         result = bench(address, "--workload", workload, "--depth", depth, "--json", keys=1)
-    report = json.loads(result.stdout)
-    counted = [name for name in ("errors", "misses", "wrong_answers") if report[name]]
-    assert (result.returncode, counted) == ((1, [counter]) if fault else (0, []))
-    assert ("Pipeline" in server.calls) == (depth > 1)
+    assert verdict(result) == ((1, [counter]) if fault else (0, []))
+    assert (workload.capitalize() in server.calls) == (depth == 1)
     assert server.dropped
 
 
@@ -115,9 +135,7 @@ def test_each_kind_of_wrong_set_is_counted(messages, fault, counter):
     server = FaultyServer(messages, fault)
     with server.serving() as address:
         result = bench(address, "--workload", "union", "--depth", 8, "--json", keys=40)
-    report = json.loads(result.stdout)
-    counted = [name for name in ("errors", "misses", "wrong_answers") if report[name]]
-    assert (result.returncode, counted) == ((1, [counter]) if fault else (0, []))
+    assert verdict(result) == ((1, [counter]) if fault else (0, []))
     assert server.dropped
 
 
@@ -147,7 +165,11 @@ def test_no_server_is_exit_code_3(closed_port):
     "--engine btree", "--workload scan", "--keys 0", "--depth 0", "--value-size -1",
     "--duration 10", "--duration nans", "--threads 5 --connections 4",
     "--depth 256 --workload put --value-size 100000", "--engine treap --workload union",
-    "--workload put --engine perfect",
+    "--workload put --engine perfect", "--engine cuckoo --workload range", "--range-length 5",
+    "--rate 0", "--rate nan", "--warm-up soon", "--operations 0", "--duration 1001h",
+    "--distribution zipf --workload insert", "--database 1", "--engine treap --protocol resp",
+    "--workload ycsb-e --protocol resp", "--report /", "--report /dev/null/report.html",
+    "--connections 10000 --depth 256 --value-size 100000",
 ])
 def test_bad_usage_names_the_flag(closed_port, flags):
     result = run("roost-bench", "--server", closed_port, *flags.split())

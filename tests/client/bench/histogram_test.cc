@@ -1,4 +1,4 @@
-#include "client/bench/histogram.h"
+#include "client/bench/driver/histogram.h"
 
 #include <gtest/gtest.h>
 

@@ -2,27 +2,24 @@
 
 #include <fmt/core.h>
 
-#include <cstdint>
 #include <cstdio>
-#include <random>
 #include <string>
+#include <utility>
 
 #include <roost/client.h>
 
+#include "client/bench/workloads/random.h"
+
 namespace roost::bench {
 
-inline std::uint64_t random_word() {
-  std::random_device device;
-  return std::uniform_int_distribution<std::uint64_t>()(device);
-}
+inline std::string scratch_name() { return fmt::format("roost-bench-{:016x}", random_seed()); }
 
 // A dictionary or a forest that this run has created, and so may drop.
 class Scratch {
  public:
   enum class Kind { kDictionary, kForest };
 
-  Scratch(Client& client, Kind kind)
-      : client_(client), name_(fmt::format("roost-bench-{:016x}", random_word())) {
+  Scratch(Client& client, Kind kind, std::string name) : client_(client), name_(std::move(name)) {
     if (kind == Kind::kForest) {
       client_.create_forest(name_);
     } else {
@@ -40,8 +37,6 @@ class Scratch {
       std::fprintf(stderr, "roost-bench: could not drop %s: %s\n", name_.c_str(), error.what());
     }
   }
-
-  const std::string& name() const { return name_; }
 
  private:
   Client& client_;
