@@ -20,8 +20,8 @@ RESP = ("--protocol", "resp")
 def redis_server(directory, *flags, password=None):
     """A Redis on a Unix socket: its address, and a client."""
     path = directory / "socket"
-    command = ["redis-server", "--port", 0, "--unixsocket", path, "--save", "", *flags]
-    with subprocess.Popen(list(map(str, command)), cwd=directory, stdout=subprocess.PIPE) as process:
+    command = ["redis-server", "--port", "0", "--unixsocket", path, "--save", "", *flags]
+    with subprocess.Popen(command, cwd=directory, stdout=subprocess.PIPE) as process:
         try:
             assert any(b"ready to accept" in line.lower() for line in process.stdout)
             with redis.Redis(unix_socket_path=str(path), password=password) as client:

@@ -21,8 +21,15 @@ std::span<const epoll_event> Poller::wait(std::chrono::milliseconds limit,
     const itimerspec time{.it_value = {.tv_sec = seconds, .tv_nsec = rest}};
     timerfd_settime(timer_.number(), TFD_TIMER_ABSTIME, &time, nullptr);
   }
-  const int count = epoll_wait(epoll_.number(), events_.data(), static_cast<int>(events_.size()),
-                               static_cast<int>(limit.count()));
+  const auto poll = [&](std::chrono::milliseconds time) {
+    return epoll_wait(epoll_.number(), events_.data(), static_cast<int>(events_.size()),
+                      static_cast<int>(time.count()));
+  };
+  // A server on the same machine pays for waking this thread, and would seem slower for it.
+  const Clock::time_point bedtime = Clock::now() + std::chrono::microseconds(50);
+  int count = 0;
+  while (count == 0 && Clock::now() < bedtime) count = poll({});
+  if (count == 0) count = poll(limit);
   return std::span(events_).first(static_cast<std::size_t>(std::max(count, 0)));
 }
 
