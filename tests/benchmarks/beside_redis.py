@@ -38,9 +38,10 @@ CONFIGURATIONS = {
 }
 
 
-def parse_arguments(parser: argparse.ArgumentParser, seconds: float) -> argparse.Namespace:
-    parser.add_argument("--durability", nargs="+", choices=CONFIGURATIONS, default=["none"],
-                        help="one table for each (default: none)")
+def parse_arguments(parser: argparse.ArgumentParser, seconds: float,
+                    durability: Sequence[str] = ("none",)) -> argparse.Namespace:
+    parser.add_argument("--durability", nargs="+", choices=CONFIGURATIONS, default=durability,
+                        help=f"each is measured (default: {' '.join(durability)})")
     parser.add_argument("--scratch", type=Path, metavar="DIRECTORY", default="/var/tmp",
                         help="where the servers write, on a real disk (default: %(default)s)")
     parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
