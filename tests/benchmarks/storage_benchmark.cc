@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <chrono>
 #include <mutex>
 
 #include "storage/database.h"
@@ -14,6 +15,7 @@ namespace {
 
 constexpr std::size_t kBatch = 256;
 constexpr std::size_t kManyKeys = 5'000'000;
+constexpr std::size_t kGrownKeys = 10'000'000;
 constexpr std::size_t kSharedKeys = 1'000'000;
 constexpr std::string_view kValue = "0123456789abcdef0123456789abcdef";
 
@@ -119,7 +121,41 @@ void run_flat_map(benchmark::State& state) {
   finish(state, reply);
 }
 
+// Grows a table one key at a time, and reports the longest that any of them took.
+void time_slowest_insert(benchmark::State& state, auto insert) {
+  using Clock = std::chrono::steady_clock;
+  Keys keys;
+  Clock::duration slowest{};
+  for ([[maybe_unused]] auto _ : state) {
+    for (std::size_t i = 0; i < kGrownKeys; ++i) {
+      keys.set(0, i);
+      const auto start = Clock::now();
+      insert(keys[0]);
+      slowest = std::max(slowest, Clock::now() - start);
+    }
+  }
+  state.counters["slowest_ms"] = std::chrono::duration<double, std::milli>(slowest).count();
+}
+
+void grow_flat_map(benchmark::State& state) {
+  boost::unordered_flat_map<std::string, std::string> map;
+  time_slowest_insert(state, [&](const std::string& key) { map.emplace(key, kValue); });
+}
+
+void grow_dictionary(benchmark::State& state) {
+  Database database;
+  Fence fence;
+  invariant(database.create("d", {}, /*if_missing=*/false, fence).ok(), "the name is free");
+  Checksum reply;
+  time_slowest_insert(state, [&](const std::string& key) {
+    const Operation put{Action::kPut, "d", key, kValue};
+    database.execute({&put, 1}, reply, Allowance(), fence);
+  });
+}
+
 void register_benchmarks() {
+  benchmark::RegisterBenchmark("grow_10M/unordered_flat_map", grow_flat_map)->Iterations(1);
+  benchmark::RegisterBenchmark("grow_10M/cuckoo", grow_dictionary)->Iterations(1);
   benchmark::RegisterBenchmark("lookup_5M/unordered_flat_map", run_flat_map);
   for (const HashEngineType& type : hash_engine_types()) {
     benchmark::RegisterBenchmark(fmt::format("lookup_5M/{}", type.traits.name).c_str(), run_batches,
