@@ -19,6 +19,7 @@ struct RespServer::State {
       : host{database, gate, traffic} {}
 
   // A job that has come back may still hold on to its loop, so the pool ends before they go.
+  // NOLINTNEXTLINE(bugprone-exception-escape): if it cannot stop its threads, the process must end.
   ~State() {
     drain();
     for (resp::Loop& loop : loops) loop.join();

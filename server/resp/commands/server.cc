@@ -126,11 +126,10 @@ void config_get(Call& call) {
     bytes += std::max<std::size_t>(pattern.size(), 1);
     if (!call.check(check_pattern_size(bytes))) return;
     Glob glob(lower_case(pattern));
-    const auto found = std::ranges::stable_partition(
-        unmatched, [&](auto& fact) { return !glob.matches(fact.first); });
-    if (!found.empty() && spells(pattern, found[0].first)) found[0].first = pattern;
-    matched.insert(matched.end(), found.begin(), found.end());
-    unmatched.erase(found.begin(), found.end());
+    for (const auto& [name, value] : unmatched) {
+      if (glob.matches(name)) matched.emplace_back(spells(pattern, name) ? pattern : name, value);
+    }
+    std::erase_if(unmatched, [&](const auto& fact) { return glob.matches(fact.first); });
   }
   call.reply.map(matched.size());
   for (const auto& [name, value] : matched) call.reply.pair(name, value);
