@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/cli/suggestion.h"
 #include "client/files/escape.h"
 
 namespace roost::cli {
@@ -30,8 +31,8 @@ std::optional<std::size_t> Arguments::choice(std::string_view flag,
   if (!value) return std::nullopt;
   const auto found = std::ranges::find(choices, *value);
   if (found == choices.end()) {
-    throw UsageError(
-        fmt::format("{} takes {}, not {}.", flag, either(choices), files::in_quotes(*value)));
+    throw UsageError(fmt::format("{} takes {}, not {}.{}", flag, either(choices),
+                                 files::in_quotes(*value), did_you_mean(nearest(*value, choices))));
   }
   return static_cast<std::size_t>(found - choices.begin());
 }

@@ -16,13 +16,22 @@
 
 namespace roost::cli {
 
+using Words = std::vector<std::string>;
+
+// An operand of this name, or a flag with this value, is a path.
+inline constexpr std::string_view kFileOperandName = "FILE";
+
 // An argument that is known by its position. Only a command's last may be optional or repeated.
 struct Operand {
   enum class Count { kOne, kOptional, kOneOrMore };
+  // What on the server it may be the name of. Completion and suggestions offer those names.
+  enum class Names { kNothing, kAnything, kDictionary, kTreap, kSnapshot, kForest };
 
   std::string_view name;
   std::string_view help;
   Count count = Count::kOne;
+  Names names = Names::kNothing;
+  std::span<const std::string_view> choices{};  // As those of a Flag.
 };
 
 struct Flag {
@@ -62,11 +71,12 @@ struct Context {
   std::string_view server;
   bool json = false;
   bool has_token = false;
+  Words further_names{};  // The dictionaries that a command uses beyond its operands.
 };
 
 inline constexpr std::string_view kForestGroup = "uf";
 
-// Everything about one command. Parsing and help follow from this description.
+// Everything about one command. Parsing, help and completion follow from this description.
 struct Command {
   std::string_view name;  // One word, or kForestGroup and one word.
   std::string_view summary;
@@ -77,6 +87,9 @@ struct Command {
   bool writes = false;
   // May throw Failure, UsageError and the client's Error.
   ExitCode (*run)(const Arguments&, Context&) = nullptr;
+  // In place of `run`, for a command that is given no connection.
+  ExitCode (*run_offline)(const Arguments&, Console&) = nullptr;
+  std::string_view section{};  // Its heading in the help, which all_commands() sets.
 
   bool is_for_forests() const { return name.starts_with(std::string(kForestGroup) + ' '); }
 };

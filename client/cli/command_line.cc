@@ -8,20 +8,70 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <array>
 #include <utility>
 
+#include "client/cli/suggestion.h"
 #include "client/credentials/flags.h"
 #include "client/files/escape.h"
 
 namespace roost::cli {
 namespace {
 
-using Words = std::vector<std::string>;
+// What other programs call a command.
+constexpr auto kSynonyms =
+    std::to_array<std::pair<std::string_view, std::string_view>>({{"set", "put"},
+                                                                  {"delete", "del"},
+                                                                  {"remove", "del"},
+                                                                  {"rm", "del"},
+                                                                  {"ls", "list"},
+                                                                  {"keys", "scan"},
+                                                                  {"info", "stats"},
+                                                                  {"mv", "rename"},
+                                                                  {"load", "import"},
+                                                                  {"dump", "export"},
+                                                                  {"mget", "get"},
+                                                                  {"exists", "get"},
+                                                                  {"incrby", "incr"},
+                                                                  {"decr", "incr"},
+                                                                  {"dbsize", "count"},
+                                                                  {"repl", "shell"},
+                                                                  {"merge", "uf union"},
+                                                                  {"version", "--version"}});
 
 enum class Until { kFirstOperand, kEnd };
 
 bool is_flag(std::span<const Flag> flags, std::string_view name) {
   return std::ranges::find(flags, name, &Flag::name) != flags.end();
+}
+
+std::string guess_flag(std::span<const Flag> flags, std::string_view word) {
+  std::vector<std::string_view> names;
+  for (const Flag& flag : flags) names.push_back(flag.name);
+  return did_you_mean(nearest(word.substr(0, word.find('=')), names));
+}
+
+// Commands of the same group come first, and then `union` leads to `uf union` and `uf drop` to
+// `drop`.
+std::vector<std::string_view> guess_commands(std::span<const Command> commands,
+                                             std::string_view name) {
+  const auto last_word = [](std::string_view words) { return words.substr(words.rfind(' ') + 1); };
+  const std::string_view typed = last_word(name);
+  const bool for_forests = typed != name;
+  for (const auto& [synonym, meant] : kSynonyms) {
+    if (typed == synonym && (!for_forests || last_word(meant) != meant)) return {meant};
+  }
+  std::vector<std::string_view> words = {"help"};
+  for (const Command& command : commands) words.push_back(last_word(command.name));
+  std::vector<std::string_view> guesses;
+  std::vector<std::string_view> others;
+  const std::vector<std::string_view> near = nearest(typed, words);
+  for (const Command& command : commands) {
+    if (std::ranges::find(near, last_word(command.name)) == near.end()) continue;
+    (command.is_for_forests() == for_forests ? guesses : others).push_back(command.name);
+  }
+  if (!guesses.empty()) return guesses;
+  return others.empty() ? near : others;
 }
 
 // CLI11 takes "--if-value=" to have no value yet, and would use up the next word.
@@ -84,8 +134,9 @@ Words take_operands(std::span<const Flag> flags, Words words, Arguments& argumen
     } else if (!past_flags && word == "-h") {
       arguments.add("--help", "true");
     } else if (!past_flags && (word.starts_with("--") || is_flag(flags, '-' + word))) {
-      throw UsageError(fmt::format("there is no flag {}. If it is a key or a value, put -- first.",
-                                   files::in_quotes(word)));
+      throw UsageError(
+          fmt::format("there is no flag {}.{}\nIf it is a key or a value, put -- first.",
+                      files::in_quotes(word), guess_flag(flags, word)));
     } else {
       operands.push_back(std::move(word));
     }
@@ -113,10 +164,12 @@ const Command& find_command(std::span<const Command> commands, std::string_view 
   const auto command = std::ranges::find(commands, name, &Command::name);
   if (command != commands.end()) return *command;
   if (name.starts_with('-')) {
-    throw UsageError(fmt::format("{} is not a global flag. A command's own flags follow its name.",
-                                 files::in_quotes(name)));
+    throw UsageError(
+        fmt::format("{} is not a global flag.{}\nA command's own flags follow its name.",
+                    files::in_quotes(name), guess_flag(global_flags(), name)));
   }
-  throw UsageError(fmt::format("there is no command {}.", files::in_quotes(name)));
+  throw UsageError(fmt::format("there is no command {}.{}", files::in_quotes(name),
+                               did_you_mean(guess_commands(commands, name))));
 }
 
 // Takes what may stand before a word of the command's name.

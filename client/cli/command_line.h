@@ -1,8 +1,6 @@
 #pragma once
 
 #include <span>
-#include <string>
-#include <vector>
 
 #include "client/cli/command.h"
 
@@ -21,7 +19,6 @@ struct Invocation {
 // Reads the words after the program's name. Operands reach the command byte for byte, and with
 // --help or --version they may be missing. Throws UsageError, and leaves in `invocation` what was
 // understood until then.
-void parse_command_line(std::span<const Command> commands, std::vector<std::string> words,
-                        Invocation& invocation);
+void parse_command_line(std::span<const Command> commands, Words words, Invocation& invocation);
 
 }  // namespace roost::cli

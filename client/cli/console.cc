@@ -6,9 +6,11 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <sstream>
 #include <system_error>
 #include <utility>
 
+#include "client/cli/display/wrap.h"
 #include "client/cli/failure.h"
 #include "client/files/byte_source.h"
 #include "client/files/escape.h"
@@ -37,7 +39,19 @@ int write_all(int descriptor, std::string_view bytes) {
 
 }  // namespace
 
+Console::Console(std::string place)
+    : place_(std::move(place)), palette_(Palette::of(STDOUT_FILENO)) {}
+
+void Console::check_input(std::string_view what) const {
+  if (!input_reserved_) return;
+  throw Failure(
+      ExitCode::kBadInput,
+      fmt::format("stdin holds the commands, so it cannot also hold {}.\nGive that as an argument.",
+                  what));
+}
+
 std::string Console::read_input(std::string_view what, std::size_t limit) {
+  check_input(what);
   if (::isatty(STDIN_FILENO) != 0) tell(fmt::format("type {}, then press Ctrl-D.", what));
   try {
     files::FileSource source("-");
@@ -74,14 +88,30 @@ void Console::flush() {
   }
 }
 
+bool Console::is_terminal() const { return ::isatty(STDOUT_FILENO) != 0; }
+
+std::optional<std::size_t> Console::columns() const { return terminal_columns(STDOUT_FILENO); }
+
 void Console::tell(std::string_view message) {
+  print_message(message,
+                message.starts_with("warning:") ? std::optional(Tone::kWarning) : std::nullopt);
+}
+
+void Console::complain(std::string_view message) { print_message(message, Tone::kBad); }
+
+void Console::print_message(std::string_view message, std::optional<Tone> tone) {
+  constexpr std::string_view kProgram = "roost:";
+  constexpr std::size_t kIndent = kProgram.size() + 1;
   drain();
-  std::string text = "roost: ";
-  for (const char byte : files::printable(message)) {
-    text += byte;
-    if (byte == '\n') text += "       ";
+  const std::optional<std::size_t> width = terminal_columns(STDERR_FILENO);
+  std::string text =
+      tone ? Palette::of(STDERR_FILENO).paint(*tone, kProgram) : std::string(kProgram);
+  std::istringstream lines(files::printable(place_ + std::string(message)));
+  std::size_t margin = 1;
+  for (std::string line; std::getline(lines, line); margin = kIndent) {
+    text += std::string(margin, ' ') + (width ? wrap(line, kIndent, *width) : line) + '\n';
   }
-  write_all(STDERR_FILENO, text + '\n');
+  write_all(STDERR_FILENO, text);
 }
 
 void Console::drain() {

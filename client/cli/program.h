@@ -1,8 +1,6 @@
 #pragma once
 
 #include <span>
-#include <string>
-#include <vector>
 
 #include "client/cli/command.h"
 
@@ -12,6 +10,6 @@ namespace roost::cli {
 std::span<const Command> all_commands();
 
 // Runs one command line, given without the program's name, and reports whatever goes wrong.
-ExitCode run_program(std::vector<std::string> words);
+ExitCode run_program(Words words);
 
 }  // namespace roost::cli

@@ -1,23 +1,19 @@
 #include "client/cli/progress_line.h"
 
 #include <fmt/core.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdio>
 
+#include "client/cli/display/palette.h"
 #include "client/cli/units.h"
 
 namespace roost::cli {
 namespace {
 
 // A line that wraps cannot be redrawn, and some terminals wrap on reaching the last column.
-std::size_t usable_columns() {
-  winsize size{};
-  const bool known = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
-  return known ? size.ws_col - 1U : 79;
-}
+std::size_t usable_columns() { return terminal_columns(STDERR_FILENO).value_or(80) - 1; }
 
 }  // namespace
 

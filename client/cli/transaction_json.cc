@@ -125,9 +125,10 @@ Expiry read_expiry(Fields& fields, Kind kind) {
   return given.empty() ? Expiry::never() : given.front();
 }
 
-std::string_view read_dictionary(Fields& fields, std::string_view fallback) {
+std::string_view read_dictionary(Fields& fields, std::string_view fallback, TransactionPlan& plan) {
   const std::string_view dictionary = fields.text("dictionary").value_or(fallback);
   if (dictionary.empty()) fields.refuse(R"(name its "dictionary", here or at the top)");
+  plan.dictionaries.emplace(dictionary);
   return dictionary;
 }
 
@@ -160,7 +161,7 @@ void add_operation(Fields fields, std::string_view dictionary, TransactionPlan& 
   std::string key = fields.required_bytes("key");
   Operations::Step step = add_step(fields, kind, key, plan.transaction);
   if (kind != Kind::kGet) step.only_if(read_test(fields).condition());
-  if (const auto own = read_dictionary(fields, dictionary); own != dictionary) step.in(own);
+  if (const auto own = read_dictionary(fields, dictionary, plan); own != dictionary) step.in(own);
   fields.refuse_the_rest();
   plan.steps.push_back({kind, std::move(key)});
 }
@@ -168,7 +169,7 @@ void add_operation(Fields fields, std::string_view dictionary, TransactionPlan& 
 void add_condition(Fields fields, std::string_view dictionary, TransactionPlan& plan) {
   std::string key = fields.required_bytes("key");
   const Test test = read_test(fields);
-  dictionary = read_dictionary(fields, dictionary);
+  dictionary = read_dictionary(fields, dictionary, plan);
   fields.refuse_the_rest();
   if (test.kind == Condition::Kind::kAlways) {
     fields.refuse("give one of if_absent, if_present and if_value");
@@ -184,7 +185,7 @@ TransactionPlan parse_transaction(std::string_view json) {
   element root;
   if (const auto error = parser.parse(simdjson::padded_string(json)).get(root)) {
     throw UsageError(
-        fmt::format("stdin is not one JSON object: {}", simdjson::error_message(error)));
+        fmt::format("the transaction is not one JSON object: {}", simdjson::error_message(error)));
   }
 
   Fields top(root, "the transaction");

@@ -2,6 +2,7 @@
 
 #include <roost/batch.h>
 
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,7 @@ struct TransactionPlan {
   Transaction transaction;
   std::vector<std::string> condition_keys;
   std::vector<Step> steps;
+  std::set<std::string> dictionaries;
 };
 
 // Reads the JSON that `roost txn --help` describes. Throws a UsageError that names the place of any

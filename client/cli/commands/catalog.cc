@@ -17,10 +17,13 @@ To make a snapshot, use `roost freeze`.
 Unless --timeout is given, this waits as long as the server needs. Ctrl-C abandons it.)";
 
 // All but `perfect`, which has to be built from data.
-std::string writable_engines() {
-  std::vector<std::string_view> names(engine_names().begin(), engine_names().end());
-  std::erase(names, to_string(Engine::kPerfect));
-  return either(names);
+std::span<const std::string_view> writable_engines() {
+  static const std::vector<std::string_view> writable = [] {
+    std::vector<std::string_view> names(engine_names().begin(), engine_names().end());
+    std::erase(names, to_string(Engine::kPerfect));
+    return names;
+  }();
+  return writable;
 }
 
 ExitCode create(const Arguments& arguments, Context& context) {
@@ -37,7 +40,7 @@ ExitCode create(const Arguments& arguments, Context& context) {
 ExitCode convert(const Arguments& arguments, Context& context) {
   const DictionaryOptions options = chosen_options(arguments);
   if (!options.engine && !options.hash_family && !options.max_load) {
-    throw UsageError(fmt::format("--engine is missing. It takes {}.", writable_engines()));
+    throw UsageError(fmt::format("--engine is missing. It takes {}.", either(writable_engines())));
   }
   ProgressLine progress;
   const Summary summary = context.client.convert(arguments["NAME"], {options, progress.watcher()},
@@ -94,9 +97,11 @@ std::vector<Command> catalog_commands() {
        .summary = "Make an empty dictionary",
        .operands = {{"NAME",
                      "Up to 128 letters, digits and _.:- that start with a letter or digit"}},
-       .flags = {{"--engine", "ENGINE", writable_engines() + " (default: cuckoo)"},
+       .flags = {{"--engine", "ENGINE", either(writable_engines()) + " (default: cuckoo)",
+                  writable_engines()},
                  {"--hash", "FAMILY",
-                  fmt::format("{} (default: tabulation)", either(hash_family_names()))},
+                  fmt::format("{} (default: tabulation)", either(hash_family_names())),
+                  hash_family_names()},
                  {"--max-load", "X", "The load factor at which it grows (default: the engine's)"},
                  {"--if-missing", "", "If the name is in use, change nothing and succeed"}},
        .details = "Only a treap keeps its keys in order. It takes no --hash or --max-load.\n"
@@ -107,8 +112,8 @@ std::vector<Command> catalog_commands() {
       {.name = "convert",
        .summary = "Move a dictionary to another engine while it is in use",
        .operands = {kDictionaryOperand},
-       .flags = {{"--engine", "ENGINE", writable_engines()},
-                 {"--hash", "FAMILY", either(hash_family_names())},
+       .flags = {{"--engine", "ENGINE", either(writable_engines()), writable_engines()},
+                 {"--hash", "FAMILY", either(hash_family_names()), hash_family_names()},
                  {"--max-load", "X", "The load factor at which it grows"}},
        .details = kConvertDetails,
        .example = "roost convert cities --engine treap",
@@ -116,13 +121,13 @@ std::vector<Command> catalog_commands() {
        .run = convert},
       {.name = "drop",
        .summary = "Remove a dictionary and all that it holds",
-       .operands = {kDictionaryOperand},
+       .operands = {kAnyNameOperand},
        .example = "roost drop cities",
        .writes = true,
        .run = drop},
       {.name = "rename",
        .summary = "Give a dictionary another name",
-       .operands = {kDictionaryOperand, {"NEW", "A name that is not in use"}},
+       .operands = {kAnyNameOperand, {"NEW", "A name that is not in use"}},
        .example = "roost rename cities towns",
        .writes = true,
        .run = rename},

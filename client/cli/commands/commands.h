@@ -23,9 +23,14 @@ std::vector<Command> forest_commands();
 std::vector<Command> forest_import_commands();
 std::vector<Command> forest_export_commands();
 std::vector<Command> durability_commands();
+std::vector<Command> terminal_commands();
 
-inline constexpr Operand kDictionaryOperand{"NAME", "The dictionary"};
-inline constexpr Operand kForestOperand{"NAME", "The forest"};
+inline constexpr Operand kDictionaryOperand{
+    .name = "NAME", .help = "The dictionary", .names = Operand::Names::kDictionary};
+inline constexpr Operand kForestOperand{
+    .name = "NAME", .help = "The forest", .names = Operand::Names::kForest};
+inline constexpr Operand kAnyNameOperand{
+    .name = "NAME", .help = "The dictionary or forest", .names = Operand::Names::kAnything};
 inline constexpr Operand kKeyOperand{"KEY", "Any bytes. If they start with --, put -- before them"};
 
 // For every command that lists entries.

@@ -1,9 +1,11 @@
 // Commands that put the server's data on a disk.
 #include <fmt/core.h>
-#include <unistd.h>
+
+#include <functional>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/json_object.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/staged_file.h"
 #include "client/cli/units.h"
 
@@ -20,7 +22,10 @@ complete backup, which only you can read. `roostd --restore FILE` restores it.
 Unless --timeout is given, this waits as long as the server needs.)";
 
 ExitCode checkpoint(const Arguments& arguments, Context& context) {
+  ProgressLine progress;
+  progress.show("writing a checkpoint");
   const std::uint64_t bytes = context.client.checkpoint(only_given_timeout(arguments));
+  progress.erase();
   context.console.tell(fmt::format("the server wrote a checkpoint of {}.", format_bytes(bytes)));
   if (context.json) {
     context.console.write_line(JsonObject().number("checkpoint_bytes", bytes).str());
@@ -28,9 +33,22 @@ ExitCode checkpoint(const Arguments& arguments, Context& context) {
   return ExitCode::kDone;
 }
 
+std::uint64_t receive_backup(Client& client, const std::function<void(std::string_view)>& write,
+                             const CallOptions& call) {
+  ProgressLine progress;
+  progress.show("backing up");
+  std::uint64_t received = 0;
+  const auto count_and_write = [&](std::string_view bytes) {
+    write(bytes);
+    received += bytes.size();
+    if (progress.due()) progress.show("backing up: " + format_bytes(received));
+  };
+  return client.backup(count_and_write, call);
+}
+
 void back_up_to_stdout(const CallOptions& call, Context& context) {
   if (context.json) throw UsageError("with -, stdout holds the backup, so --json needs a FILE.");
-  if (::isatty(STDOUT_FILENO) != 0) {
+  if (context.console.is_terminal()) {
     throw UsageError("a backup is binary, and stdout is a terminal. Redirect it, or name a file.");
   }
   const auto write = [&console = context.console](std::string_view bytes) {
@@ -42,13 +60,13 @@ void back_up_to_stdout(const CallOptions& call, Context& context) {
                     "reads it.");
     }
   };
-  context.client.backup(write, call);
+  receive_backup(context.client, write, call);
 }
 
 void back_up_to_file(const std::string& name, const CallOptions& call, Context& context) {
   StagedFile file(name, StagedFile::Access::kPrivate);
   const std::uint64_t size =
-      context.client.backup([&](std::string_view bytes) { file.write(bytes); }, call);
+      receive_backup(context.client, [&](std::string_view bytes) { file.write(bytes); }, call);
   file.publish();
   context.console.tell(fmt::format("saved a backup of {} as {}.", format_bytes(size), name));
   if (context.json) {

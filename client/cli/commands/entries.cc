@@ -58,6 +58,19 @@ ExitCode put(const Arguments& arguments, Context& context) {
   return no(context, key, arguments.has("--if-absent") ? "is already present" : kOtherValue);
 }
 
+// A terminal would obey the controls among the exact bytes.
+void write_raw(Console& console, std::string_view value) {
+  if (!console.is_terminal()) {
+    console.write(value);
+    return;
+  }
+  const std::string shown = files::printable(value);
+  console.write(shown);
+  if (!shown.empty() && !shown.ends_with('\n')) console.write("\n");
+  if (shown != value)
+    console.tell("some bytes are shown as escapes. A pipe or a file gets them exactly.");
+}
+
 ExitCode get(const Arguments& arguments, Context& context) {
   arguments.allow_one_of({"--raw", "--json"});
   const std::span<const std::string> keys = arguments.all("KEY");
@@ -73,7 +86,7 @@ ExitCode get(const Arguments& arguments, Context& context) {
     if (context.json) {
       context.console.write_line(get_json(keys[i], outcome).str());
     } else if (arguments.has("--raw")) {
-      context.console.write(outcome.value);
+      write_raw(context.console, outcome.value);
     } else if (outcome.found) {
       std::string line;
       files::append_escaped(line, outcome.value);
@@ -184,7 +197,7 @@ std::vector<Command> entry_commands() {
       {.name = "get",
        .summary = "Print values",
        .operands = {kDictionaryOperand, kKeysOperand},
-       .flags = {{"--raw", "", "Print the exact bytes, with no escapes and no newline"}},
+       .flags = {{"--raw", "", "Give a pipe or a file the exact bytes, with no newline"}},
        .details = "An absent key prints nothing, and makes the exit code 1.",
        .example = "roost get cities 2657896",
        .run = get},

@@ -221,7 +221,8 @@ ExitCode uf_sets(const Arguments& arguments, Context& context) {
   std::uint64_t wanted = arguments.has("--limit") ? parse_unsigned("--limit", arguments["--limit"])
                                                   : std::numeric_limits<std::uint64_t>::max();
   Table table({Table::Align::kRight, Table::Align::kLeft, Table::Align::kLeft});
-  if (!context.json) table.add({"SIZE", "REPRESENTATIVE", "NAME"});
+  if (!context.json)
+    table.add_heading({"SIZE", "REPRESENTATIVE", "NAME"}, context.console.palette());
   PageOptions options;
   do {
     options.page_size = static_cast<std::uint32_t>(std::clamp<std::uint64_t>(wanted, 1, 65'536));
@@ -260,7 +261,7 @@ std::vector<Command> forest_commands() {
   return {
       {.name = "uf create",
        .summary = "Make an empty union-find forest",
-       .operands = {kForestOperand},
+       .operands = {{"NAME", "The forest"}},
        .flags = {set_limit_flag(), {"--if-missing", "", "Succeed if the forest exists"}},
        .example = "roost uf create customers --max-set-size 100",
        .writes = true,

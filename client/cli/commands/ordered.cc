@@ -12,7 +12,11 @@
 namespace roost::cli {
 namespace {
 
-constexpr Operand kTreapOperand{"NAME", "A dictionary with the engine treap"};
+constexpr Operand treap_operand(std::string_view name, std::string_view help) {
+  return {.name = name, .help = help, .names = Operand::Names::kTreap};
+}
+
+constexpr Operand kTreapOperand = treap_operand("NAME", "A dictionary with the engine treap");
 constexpr std::string_view kNoEntryDetails =
     "It prints the key, a tab and the value. If there is none, the exit code is 1.";
 
@@ -190,8 +194,8 @@ std::vector<Command> ordered_commands() {
        .run = split},
       {.name = "join",
        .summary = "Move all keys of one treap to the end of another",
-       .operands = {{"LEFT", "The treap that takes the keys"},
-                    {"RIGHT", "The treap that gives them up, and is removed"}},
+       .operands = {treap_operand("LEFT", "The treap that takes the keys"),
+                    treap_operand("RIGHT", "The treap that gives them up, and is removed")},
        .details = "Every key of LEFT must come before every key of RIGHT.",
        .example = "roost join words later-words",
        .writes = true,

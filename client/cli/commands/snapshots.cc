@@ -11,7 +11,8 @@
 namespace roost::cli {
 namespace {
 
-constexpr Operand kSnapshotOperand{"NAME", "The snapshot"};
+constexpr Operand kSnapshotOperand{
+    .name = "NAME", .help = "The snapshot", .names = Operand::Names::kSnapshot};
 
 constexpr std::string_view kFreezeDetails =
     R"(The copy is of one instant, and writers go on meanwhile. Expiry is not carried over.
@@ -34,9 +35,10 @@ JsonObject version_json(std::string_view name, const Version& version) {
       .boolean("damaged", version.damaged);
 }
 
-std::string state_of(const Version& version) {
-  if (version.serving) return version.damaged ? "serving, damaged" : "serving";
-  return version.damaged ? "damaged" : "";
+std::string state_of(const Version& version, const Palette& palette) {
+  if (version.damaged)
+    return palette.paint(Tone::kBad, version.serving ? "serving, damaged" : "damaged");
+  return palette.paint(Tone::kGood, version.serving ? "serving" : "");
 }
 
 void tell_serving(Console& console, std::string_view name, const Version& version) {
@@ -67,12 +69,13 @@ ExitCode versions(const Arguments& arguments, Context& context) {
   using enum Table::Align;
   const std::string& name = arguments["NAME"];
   Table table({kLeft, kLeft, kRight, kRight, kLeft, kLeft});
-  table.add({"VERSION", "INDEX", "COUNT", "SIZE", "CREATED", "STATE"});
+  table.add_heading({"VERSION", "INDEX", "COUNT", "SIZE", "CREATED", "STATE"},
+                    context.console.palette());
   for (const Version& version : context.client.versions(name)) {
     if (context.json) context.console.write_line(version_json(name, version).str());
     table.add({std::to_string(version.number), std::string(to_string(version.index)),
                format_count(version.count), format_bytes(version.file_bytes),
-               format_time(version.created_at), state_of(version)});
+               format_time(version.created_at), state_of(version, context.console.palette())});
   }
   if (!context.json) context.console.write(table.str());
   return ExitCode::kDone;
@@ -92,14 +95,18 @@ ExitCode rollback(const Arguments& arguments, Context& context) {
 
 Flag index_flag() {
   return {"--index", "INDEX",
-          either(snapshot_index_names()) + " (default: the snapshot's own, or else compact)"};
+          either(snapshot_index_names()) + " (default: the snapshot's own, or else compact)",
+          snapshot_index_names()};
 }
 
 std::vector<Command> snapshot_commands() {
   return {
       {.name = "freeze",
        .summary = "Publish a read-only snapshot of a dictionary",
-       .operands = {{"SOURCE", "The dictionary to copy"}, kSnapshotOperand},
+       .operands = {{.name = "SOURCE",
+                     .help = "The dictionary to copy",
+                     .names = Operand::Names::kDictionary},
+                    kSnapshotOperand},
        .flags = {index_flag(),
                  {"--replace", "", "If NAME is a writable dictionary, drop it for the snapshot"}},
        .details = kFreezeDetails,

@@ -4,15 +4,33 @@
 #include <chrono>
 
 #include "client/cli/commands/commands.h"
+#include "client/cli/display/histogram.h"
 #include "client/cli/progress_line.h"
 #include "client/cli/results.h"
 #include "client/cli/table.h"
 #include "client/cli/units.h"
+#include "client/files/escape.h"
 
 namespace roost::cli {
 namespace {
 
 using enum Table::Align;
+
+// Lines of a label and a value.
+class Facts {
+ public:
+  explicit Facts(const Palette& palette) : palette_(palette) {}
+
+  void add(std::string_view label, std::string_view value, std::optional<Tone> tone = {}) {
+    const std::string text = files::printable(value);
+    table_.add({palette_.paint(Tone::kFaint, label), tone ? palette_.paint(*tone, text) : text});
+  }
+  std::string str() const { return table_.str(); }
+
+ private:
+  Palette palette_;
+  Table table_;
+};
 
 JsonObject server_json(const Context& context, const ServerInfo& info) {
   JsonObject json;
@@ -76,60 +94,63 @@ std::string bytes_and_share(std::uint64_t bytes, std::uint64_t keys,
   return fmt::format("{} ({} per {})", format_bytes(bytes), format_bytes(bytes / keys), noun);
 }
 
-std::string stats_text(const Stats& stats) {
+std::string stats_text(const Stats& stats, const Palette& palette) {
   const Summary& summary = stats.summary;
   const DictionaryOptions& options = summary.options;
-  Table table;
-  table.add({"name", summary.name});
-  table.add({"engine", engine_name(summary)});
-  if (options.hash_family) table.add({"hash", std::string(to_string(*options.hash_family))});
-  table.add({"count", format_count(summary.count)});
-  table.add({"memory", bytes_and_share(summary.memory_bytes, summary.count,
-                                       stats.forest ? "element" : "key")});
-  if (options.max_load) table.add({"max load", fmt::format("{:.2f}", *options.max_load)});
+  Facts facts(palette);
+  facts.add("name", summary.name, Tone::kHeading);
+  facts.add("engine", engine_name(summary));
+  if (options.hash_family) facts.add("hash", to_string(*options.hash_family));
+  facts.add("count", format_count(summary.count));
+  facts.add("memory",
+            bytes_and_share(summary.memory_bytes, summary.count, stats.forest ? "element" : "key"));
+  if (options.max_load) facts.add("max load", fmt::format("{:.2f}", *options.max_load));
   if (stats.hash) {
     const Probes& probes = stats.hash->probes;
-    table.add({"load factor", fmt::format("{:.2f}", stats.hash->load_factor)});
-    table.add({"slots", fmt::format("{} in {}", format_count(stats.hash->slots),
-                                    format_count(stats.hash->segments, "segment"))});
-    table.add({"probes per hit", beside(probes.hit, probes.predicted_hit)});
-    table.add({"probes per miss", beside(probes.miss, probes.predicted_miss)});
+    facts.add("load factor", fmt::format("{:.2f}", stats.hash->load_factor));
+    facts.add("slots", fmt::format("{} in {}", format_count(stats.hash->slots),
+                                   format_count(stats.hash->segments, "segment")));
+    facts.add("probes per hit", beside(probes.hit, probes.predicted_hit));
+    facts.add("probes per miss", beside(probes.miss, probes.predicted_miss));
   }
   if (stats.treap) {
-    table.add({"mean depth", beside(stats.treap->mean_depth, stats.treap->predicted_depth)});
-    table.add({"height", fmt::format("{} (in a sample)", stats.treap->height)});
+    facts.add("mean depth", beside(stats.treap->mean_depth, stats.treap->predicted_depth));
+    facts.add("height", fmt::format("{} (in a sample)", stats.treap->height));
   }
   if (stats.snapshot) {
-    table.add({"version", std::to_string(stats.snapshot->version)});
-    table.add({"index", fmt::format("{} ({:.2f} bits per key)", to_string(stats.snapshot->index),
-                                    stats.snapshot->index_bits_per_key)});
-    table.add({"file", bytes_and_share(stats.snapshot->file_bytes, summary.count)});
+    facts.add("version", std::to_string(stats.snapshot->version));
+    facts.add("index", fmt::format("{} ({:.2f} bits per key)", to_string(stats.snapshot->index),
+                                   stats.snapshot->index_bits_per_key));
+    facts.add("file", bytes_and_share(stats.snapshot->file_bytes, summary.count));
   }
   if (stats.forest) {
-    table.add({"sets", format_count(stats.forest->sets)});
-    table.add({"largest set", format_count(stats.forest->largest_set)});
+    facts.add("sets", format_count(stats.forest->sets));
+    facts.add("largest set", format_count(stats.forest->largest_set));
   }
-  if (options.max_set_size != 0) table.add({"max set size", format_count(options.max_set_size)});
-  if (summary.progress) table.add({"progress", format_progress(*summary.progress)});
-  return table.str();
+  if (options.max_set_size != 0) facts.add("max set size", format_count(options.max_set_size));
+  if (summary.progress) facts.add("progress", format_progress(*summary.progress));
+  if (!stats.hash) return facts.str();
+  const std::string chart = draw_probe_lengths(
+      stats.hash->probes.hit_histogram, locale_is_utf8() ? Bars::kBlocks : Bars::kAscii, palette);
+  return chart.empty() ? facts.str() : facts.str() + '\n' + chart;
 }
 
 std::string server_text(const Context& context, const ServerInfo& info) {
-  Table table;
-  table.add({"server", std::string(context.server)});
-  table.add({"version", info.version});
-  table.add({"uptime", uptime(info)});
-  table.add({"threads", format_count(info.threads)});
-  table.add({"dictionaries", format_count(info.dictionaries)});
-  table.add({"memory", format_bytes(info.memory_bytes)});
-  if (info.max_memory_bytes) table.add({"max memory", format_bytes(*info.max_memory_bytes)});
-  table.add({"durability", std::string(to_string(info.durability))});
+  Facts facts(context.console.palette());
+  facts.add("server", context.server);
+  facts.add("version", info.version);
+  facts.add("uptime", uptime(info));
+  facts.add("threads", format_count(info.threads));
+  facts.add("dictionaries", format_count(info.dictionaries));
+  facts.add("memory", format_bytes(info.memory_bytes));
+  if (info.max_memory_bytes) facts.add("max memory", format_bytes(*info.max_memory_bytes));
+  facts.add("durability", to_string(info.durability));
   if (info.durability != Durability::kNone) {
-    table.add({"checkpoint", format_bytes(info.checkpoint_bytes)});
-    table.add({"log", format_bytes(info.log_bytes)});
+    facts.add("checkpoint", format_bytes(info.checkpoint_bytes));
+    facts.add("log", format_bytes(info.log_bytes));
   }
-  if (info.disk_full) table.add({"disk", "full: writes are refused"});
-  return table.str();
+  if (info.disk_full) facts.add("disk", "full: writes are refused", Tone::kBad);
+  return facts.str();
 }
 
 // For health checks, which have no token.
@@ -149,7 +170,8 @@ ExitCode ping_anonymously(Context& context) {
 ExitCode ping(const Arguments& /*arguments*/, Context& context) try {
   const ServerInfo info = context.client.info();
   context.console.write_line(context.json ? server_json(context, info).str()
-                                          : fmt::format("roostd {} at {}, up {}", info.version,
+                                          : fmt::format("roostd {} at {}, up {}",
+                                                        files::printable(info.version),
                                                         context.server, uptime(info)));
   if (info.disk_full) context.console.tell("warning: its disk is full, so writes are refused.");
   return ExitCode::kDone;
@@ -168,8 +190,9 @@ ExitCode list(const Arguments& /*arguments*/, Context& context) {
         context.console.write_line(summary_json(summary).str());
         continue;
       }
-      if (table.empty()) table.add({"NAME", "ENGINE", "COUNT", "MEMORY"});
-      table.add({summary.name, engine_name(summary), format_count(summary.count),
+      if (table.empty())
+        table.add_heading({"NAME", "ENGINE", "COUNT", "MEMORY"}, context.console.palette());
+      table.add({files::printable(summary.name), engine_name(summary), format_count(summary.count),
                  format_bytes(summary.memory_bytes)});
     }
     options.page_token = page.next_page_token;
@@ -185,7 +208,8 @@ ExitCode list(const Arguments& /*arguments*/, Context& context) {
 ExitCode stats(const Arguments& arguments, Context& context) {
   if (const auto name = arguments.find("NAME")) {
     const Stats found = context.client.stats(*name);
-    context.console.write(context.json ? stats_json(found).str() + '\n' : stats_text(found));
+    context.console.write(context.json ? stats_json(found).str() + '\n'
+                                       : stats_text(found, context.console.palette()));
   } else {
     const ServerInfo info = context.client.info();
     context.console.write(context.json ? server_json(context, info).str() + '\n'
@@ -217,12 +241,13 @@ std::vector<Command> status_commands() {
       {.name = "stats",
        .summary = "Describe a dictionary, a forest, or the server",
        .operands = {{"NAME", "The dictionary or forest. Without it, the server",
-                     Operand::Count::kOptional}},
+                     Operand::Count::kOptional, Operand::Names::kAnything}},
+       .details = "For a hash dictionary, a chart shows how many probes it takes to find a key.",
        .example = "roost stats cities",
        .run = stats},
       {.name = "count",
        .summary = "Print the number of keys or elements",
-       .operands = {kDictionaryOperand},
+       .operands = {kAnyNameOperand},
        .details =
            "The count of a hash dictionary may include expired keys that are not yet reclaimed.",
        .example = "roost count cities",

@@ -51,12 +51,15 @@ ExitCode report_failed_test(Context& context, std::string_view kind, std::size_t
   return ExitCode::kNo;
 }
 
-ExitCode txn(const Arguments& /*arguments*/, Context& context) {
-  const std::string input = context.console.read_input("the transaction as JSON", kMaxInputBytes);
+ExitCode txn(const Arguments& arguments, Context& context) {
+  const std::string input =
+      arguments.has("JSON") ? arguments["JSON"]
+                            : context.console.read_input("the transaction as JSON", kMaxInputBytes);
   if (input.size() > kMaxInputBytes) {
     throw Failure(ExitCode::kBadInput, "stdin holds more than 16 MiB.\nSplit the transaction.");
   }
   const TransactionPlan plan = parse_transaction(input);
+  context.further_names.assign(plan.dictionaries.begin(), plan.dictionaries.end());
   const TransactResult result = context.client.transact(plan.transaction);
 
   if (const auto failed = result.failed_requirement) {
@@ -77,7 +80,8 @@ ExitCode txn(const Arguments& /*arguments*/, Context& context) {
 
 std::vector<Command> txn_commands() {
   return {{.name = "txn",
-           .summary = "Apply the JSON transaction on stdin, all or nothing",
+           .summary = "Apply a JSON transaction, all or nothing",
+           .operands = {{"JSON", "The transaction. Without it, stdin", Operand::Count::kOptional}},
            .details = kTxnDetails,
            .example = kExample,
            .writes = true,

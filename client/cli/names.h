@@ -1,0 +1,18 @@
+// The names on a server, for suggestions and completion.
+#pragma once
+
+#include <roost/client.h>
+
+#include <string>
+#include <vector>
+
+#include "client/cli/command.h"
+
+namespace roost::cli {
+
+// The names that suit an operand, in order. If the server fails or refuses, there are fewer or
+// none. A timeout in `call` bounds the whole listing.
+std::vector<std::string> existing_names(Client& client, Operand::Names kind,
+                                        const CallOptions& call = {});
+
+}  // namespace roost::cli
