@@ -164,9 +164,10 @@ const Command& find_command(std::span<const Command> commands, std::string_view 
   const auto command = std::ranges::find(commands, name, &Command::name);
   if (command != commands.end()) return *command;
   if (name.starts_with('-')) {
+    const std::string guess = guess_flag(global_flags(), name);
     throw UsageError(
-        fmt::format("{} is not a global flag.{}\nA command's own flags follow its name.",
-                    files::in_quotes(name), guess_flag(global_flags(), name)));
+        fmt::format("{} is not a global flag.{}", files::in_quotes(name),
+                    guess.empty() ? " A command's own flags follow its name." : guess));
   }
   throw UsageError(fmt::format("there is no command {}.{}", files::in_quotes(name),
                                did_you_mean(guess_commands(commands, name))));

@@ -27,11 +27,11 @@ def offline(tmp_path):
 
 
 def test_every_command_has_help_with_an_example(offline):
-    listing = offline.out("--help").split("Commands:\n")[1].split("\n\n")[0]
-    names = [line.split()[0] for line in listing.splitlines()]
-    assert {"ping", "put", "txn", "import"} <= set(names)
+    listing = offline.out("--help").split("Global flags:")[0]
+    names = re.findall(r"^  ((?:uf )?[a-z-]+)", listing, re.M)
+    assert {"ping", "put", "txn", "import", "uf union", "shell", "completion"} <= set(names)
     for name in names:
-        assert f"Example:\n  roost {name}" in offline.out(name, "--help")
+        assert f"Example:\n  roost {name}" in offline.out(*name.split(), "--help")
     assert offline.out("help", "put") == offline.out("put", "-h") == offline.out("put", "--help")
     assert re.fullmatch(r"roost \d+\.\d+\.\d+\n", offline.out("--version"))
 
@@ -57,6 +57,12 @@ def test_every_command_has_help_with_an_example(offline):
     ("ping --timeout soon", "--timeout takes"),
     ("ping --server=", "host:port"),
     ("txn", "not one JSON object"),
+    ("txn [", "not one JSON object"),
+    ("completion tcsh", "SHELL takes bash, zsh or fish"),
+    ("gte d k", 'Did you mean "get"?'),
+    ("create d --engine cukoo", 'Did you mean "cuckoo"?'),
+    ("create d --hash carter", 'Did you mean "carter-wegman"?'),
+    ("scan d --perfix=a", 'Did you mean "--prefix"?'),
 ])
 def test_bad_usage_exits_2_before_connecting(offline, line, cause):
     assert cause in offline.error(2, *line.split())
@@ -108,6 +114,18 @@ def test_a_refusal_exits_4_and_changes_nothing(roost):
     assert "3 MiB" in roost.error(4, "put", "d", "k", stdin=bytes(3 * 2**20 + 1))
     assert [summary["name"] for summary in roost.json("list")] == ["d"]
     assert roost.contents("d") == {"k": "text"}
+
+
+def test_a_mistyped_name_gets_a_suggestion_of_the_right_kind(roost):
+    roost("create", "cities", "--engine", "treap")
+    roost("uf", "create", "citiez")
+    transaction = '{"operations": [{"op": "get", "dictionary": "citis", "key": "k"}]}'
+    for words in (["get", "citeis", "k"], ["export", "CITIES"], ["join", "cities", "citiex"],
+                  ["freeze", "citie", "new"], ["txn", transaction]):
+        assert 'Did you mean "cities"?' in roost.error(4, *words)
+    assert 'Did you mean "citiez"?' in roost.error(4, "uf", "find", "citie", "x")
+    assert 'Did you mean "cities" or "citiez"?' in roost.error(4, "drop", "citie")
+    assert "Did you mean" not in roost.error(4, "get", "zebra", "k")
 
 
 def test_dictionaries_are_created_renamed_and_dropped(roost):
@@ -168,6 +186,13 @@ def test_dashes_and_negative_numbers_are_data(roost):
     assert roost.json("incr", "d", "-n") == [{"key": "-n", "number": -4}]
     roost("put", "d", "--", "--json", "--help")
     assert roost.contents("d") == {"-n": "-4", "--json": "--help"}
+
+
+def test_an_empty_value_is_not_read_from_stdin(roost):
+    roost("put", "d", "-k", "", stdin=b"unread")
+    roost("put", "d", "-", "-v")
+    roost("put", "d", "piped")
+    assert roost.contents("d") == {"-k": "", "-": "-v", "piped": ""}
 
 
 def test_the_largest_values_pass_through_stdin_and_raw(roost):

@@ -69,7 +69,9 @@ def test_the_package_has_its_files_and_names_its_libraries(tmp_path):
     paths = {words[-1].removeprefix(".") for words in listing}
     assert paths >= {
         "/usr/bin/roostd", "/usr/bin/roost", "/usr/bin/roost-bench", "/etc/roost/roostd.toml",
-        "/lib/systemd/system/roostd.service", "/usr/share/roost/proto/roost/v1/dictionary.proto"}
+        "/lib/systemd/system/roostd.service", "/usr/share/roost/proto/roost/v1/dictionary.proto",
+        "/usr/share/bash-completion/completions/roost", "/usr/share/zsh/vendor-completions/_roost",
+        "/usr/share/fish/vendor_completions.d/roost.fish"}
     assert "/var/" not in paths, "dpkg must own nothing of the data directory"
     assert output_of("dpkg-deb", "--info", package, "conffiles") == "/etc/roost/roostd.toml\n"
     depends = output_of("dpkg-deb", "--field", package, "Depends")

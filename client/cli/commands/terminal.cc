@@ -11,8 +11,9 @@ namespace roost::cli {
 namespace {
 
 constexpr std::string_view kShellDetails =
-    R"(Each line is a command without the word roost. The global flags given here apply to all.
-Tab completes, the arrows and Ctrl-R recall, Ctrl-C stops a command, and Ctrl-D leaves.
+    R"(Each line is a command without the word roost. Global flags given here apply to
+every line. Tab completes, the arrows and Ctrl-R recall, Ctrl-C stops a command, and Ctrl-D
+leaves.
 
 A word with spaces goes in quotes. Within 'single' ones, everything is literal. Elsewhere,
 \t, \n, \r, \\ and \xHH mean what they do in the output.

@@ -79,6 +79,7 @@ void CommandHistory::use_file(History* entries, const std::string& command) {
     return;
   }
   if (command.empty()) return;
+  ::fchmod(descriptor, S_IRUSR | S_IWUSR);  // Somebody else may have made it.
   ::history(entries, &event, H_ENTER, command.c_str());
   if (std::fseek(stream.get(), 0, SEEK_SET) != 0 ||
       ::history(entries, &event, H_SAVE_FP, stream.get()) < 0 || std::fflush(stream.get()) != 0 ||

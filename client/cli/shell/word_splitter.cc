@@ -10,6 +10,9 @@
 namespace roost::cli {
 namespace {
 
+constexpr const char* kTextAfterQuote =
+    "text follows a closing quote.\nPut a space there. Within double quotes, write \\\" for one.";
+
 bool separates_words(char byte) { return byte == ' ' || byte == '\t' || byte == '\n'; }
 
 bool is_redirection(std::string_view word) {
@@ -79,6 +82,7 @@ void WordSplitter::take_escaped(char byte) {
     escape_ = escape;
     return;
   }
+  if (after_quote_) object(kTextAfterQuote);
   if (!in_word_) {
     start_word();
     word_start_ -= escape.size() - 1;
@@ -105,11 +109,7 @@ void WordSplitter::take_unquoted(char byte) {
   }
   in_comment_ = byte == '#' && words_.empty();
   if (in_comment_) return;
-  if (after_quote_) {
-    object(
-        "text follows a closing quote.\nPut a space there. Within double quotes, write \\\" for "
-        "one.");
-  }
+  if (after_quote_) object(kTextAfterQuote);
   const bool opens = !in_word_ || (words_.back().starts_with("--") && words_.back().ends_with('='));
   if (!in_word_) start_word();
   if (opens && (byte == '"' || byte == '\'')) {
@@ -120,6 +120,10 @@ void WordSplitter::take_unquoted(char byte) {
 }
 
 void WordSplitter::start_word() {
+  if (words_.size() == kMaxCommandWords) {
+    object("the command has more than 65,536 words.\nSplit it into several.");
+    words_.pop_back();
+  }
   words_.emplace_back();
   word_start_ = bytes_;
   in_word_ = true;

@@ -10,6 +10,7 @@ namespace roost::cli {
 
 // Room for the largest value with every byte escaped, or for the largest transaction.
 inline constexpr std::size_t kMaxCommandBytes = 16 * 1024 * 1024;
+inline constexpr std::size_t kMaxCommandWords = 65'536;
 
 // Splits one command of the shell into words.
 //

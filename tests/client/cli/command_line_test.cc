@@ -7,12 +7,13 @@
 #include <sstream>
 
 #include "client/cli/program.h"
+#include "client/cli/suggestion.h"
 
 namespace roost::cli {
 namespace {
 
 using testing::HasSubstr;
-using Words = std::vector<std::string>;
+using testing::Not;
 
 Invocation parse(const Words& words) {
   Invocation invocation;
@@ -75,9 +76,39 @@ TEST(CommandLine, NamesEachMistake) {
   EXPECT_THAT(mistake({"import", "d", "f", "--replace=false"}), HasSubstr("replace"));
 }
 
+TEST(CommandLine, GuessesWhatWasMeant) {
+  for (const auto& [words, guess] :
+       std::vector<std::pair<Words, std::string>>{{{"gte"}, "get"},
+                                                  {{"LIST"}, "list"},
+                                                  {{"check"}, "checkpoint"},
+                                                  {{"set"}, "put"},
+                                                  {{"hepl"}, "help"},
+                                                  {{"improt"}, "import"},
+                                                  {{"union"}, "uf union"},
+                                                  {{"uf", "improt"}, "uf import"},
+                                                  {{"uf", "drop"}, "drop"},
+                                                  {{"uf", "set"}, "uf sets"},
+                                                  {{"--sever", "a", "ping"}, "--server"},
+                                                  {{"get", "d", "k", "-json"}, "--json"},
+                                                  {{"range", "d", "--limt=1"}, "--limit"}}) {
+    EXPECT_THAT(mistake(words), HasSubstr("Did you mean \"" + guess + "\"?"));
+  }
+  for (const Words& words : {Words{"zebra"}, {""}, {"uf", "x"}, {"get", "d", "k", "--x"}}) {
+    EXPECT_THAT(mistake(words), Not(HasSubstr("Did you mean")));
+  }
+}
+
+TEST(Suggestion, GivesAtMostThreeOfTheNearest) {
+  const std::vector<std::string_view> names = {"user", "users-1", "users-2", "users-3", "users-4"};
+  EXPECT_THAT(nearest("users-9", names), testing::ElementsAre("users-1", "users-2", "users-3"));
+  EXPECT_THAT(nearest("usesr-4", names), testing::ElementsAre("users-4"));
+  EXPECT_THAT(nearest(std::string(100'000, 'u'), names), testing::IsEmpty());
+}
+
 TEST(CommandLine, AcceptsTheExampleOfEveryCommand) {
   for (const Command& command : all_commands()) {
-    std::istringstream example(std::string(command.example.substr(0, command.example.find('<'))));
+    std::istringstream example(
+        std::string(command.example.substr(0, command.example.find_first_of("<>"))));
     Words words(std::istream_iterator<std::string>(example), {});
     ASSERT_FALSE(words.empty()) << command.name;
     words.erase(words.begin());
