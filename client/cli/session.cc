@@ -21,7 +21,7 @@ namespace {
 // Tab must not hang on a server that is slow or gone.
 constexpr std::chrono::seconds kCompletionTimeout(1);
 
-Failure bad_credentials(const std::invalid_argument& problem) {
+Failure bad_connection_flags(const std::invalid_argument& problem) {
   return {ExitCode::kBadInput, fmt::format("{}.", problem.what())};
 }
 
@@ -29,16 +29,13 @@ ClientOptions client_options(const Arguments& arguments) try {
   ClientOptions options;
   if (const std::string server = variable("ROOST_SERVER"); !server.empty()) options.server = server;
   options.server = arguments.find("--server").value_or(options.server);
-  if (options.server.empty() || options.server.find("://") != std::string::npos) {
-    throw UsageError("the server's address must be host:port or unix:PATH.");
-  }
   if (const auto timeout = arguments.find("--timeout")) {
     options.timeout = parse_duration("--timeout", *timeout);
   }
   credentials::configure(options, [&](std::string_view flag) { return arguments.find(flag); });
   return options;
 } catch (const std::invalid_argument& problem) {
-  throw bad_credentials(problem);
+  throw bad_connection_flags(problem);
 }
 
 std::string usage_advice(const Invocation& invocation) {
@@ -147,7 +144,7 @@ Session::Link& Session::link_for(const Arguments& arguments, std::optional<Link>
   if (!link.client) link.client.emplace(link.options);
   return link;
 } catch (const std::invalid_argument& problem) {
-  throw bad_credentials(problem);
+  throw bad_connection_flags(problem);
 }
 
 }  // namespace roost::cli
