@@ -144,6 +144,15 @@ Words take_operands(std::span<const Flag> flags, Words words, Arguments& argumen
   return operands;
 }
 
+// The word may be a flag's value that lacks its flag.
+std::string advise_on_extra(const Command& command, std::string_view word) {
+  for (const Flag& flag : command.flags) {
+    if (std::ranges::find(flag.choices, word) == flag.choices.end()) continue;
+    return fmt::format("Did you mean \"{} {}\"?", flag.name, word);
+  }
+  return "Put quotes around text with spaces.";
+}
+
 void name_operands(const Command& command, Words words, Arguments& arguments) {
   auto word = words.begin();
   for (const Operand& operand : command.operands) {
@@ -155,8 +164,8 @@ void name_operands(const Command& command, Words words, Arguments& arguments) {
     for (; word != end; ++word) arguments.add(operand.name, std::move(*word));
   }
   if (word != words.end()) {
-    throw UsageError(fmt::format("{} is one argument too many. Put quotes around text with spaces.",
-                                 files::in_quotes(*word)));
+    throw UsageError(fmt::format("{} is one argument too many. {}", files::in_quotes(*word),
+                                 advise_on_extra(command, *word)));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -12,8 +13,15 @@
 namespace roost::cli {
 namespace {
 
+bool serves_damaged_snapshot(Client& client) try {
+  return std::ranges::any_of(existing_names(client, Operand::Names::kSnapshot),
+                             [&](const std::string& name) { return serves_damage(client, name); });
+} catch (const Error&) {
+  return false;
+}
+
 // What can be done from the command line, beyond what the error itself says.
-std::string_view advice(const Error& error, const Command& command) {
+std::string_view advice(const Error& error, const Command& command, Client& client) {
   if (const std::string_view next = credentials::advice(error); !next.empty()) return next;
   if (error.kind() == ErrorKind::kUnreachable) {
     return "Start one with `roostd`, or with `./dev serve` in a checkout.\n"
@@ -43,6 +51,7 @@ std::string_view advice(const Error& error, const Command& command) {
     case Reason::kDamagedFile:
       // Other commands meet only the files of snapshots, which no checkpoint can write afresh.
       if (command.name != "backup" && command.name != "checkpoint") return {};
+      if (command.name == "backup" && serves_damaged_snapshot(client)) return {};
       return "Run `roost checkpoint` to write the data afresh from the server's memory.\n"
              "With the server stopped, `roostd --check` verifies its files.";
     case Reason::kNotDurable:
@@ -82,7 +91,7 @@ Failure explain(const Error& error, const Command& command, const Arguments& arg
   if (error.reason() == Reason::kNameNotFound) {
     message += guess_name(message, command, arguments, context);
   }
-  if (const std::string_view next = advice(error, command); !next.empty()) {
+  if (const std::string_view next = advice(error, command, context.client); !next.empty()) {
     message += fmt::format("\n{}", next);
   }
   if (error.kind() == ErrorKind::kUnreachable) return Failure(ExitCode::kUnreachable, message);

@@ -1,5 +1,6 @@
 #include "client/cli/names.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
@@ -46,6 +47,12 @@ std::vector<std::string> existing_names(Client& client, Operand::Names kind,
     return names;  // Names are a courtesy. A command that needs the server reports its own error.
   }
   return names;
+}
+
+bool serves_damage(Client& client, std::string_view snapshot) {
+  return std::ranges::any_of(client.versions(snapshot), [](const Version& version) {
+    return version.serving && version.damaged;
+  });
 }
 
 }  // namespace roost::cli

@@ -24,9 +24,7 @@ Result<std::optional<Effect>> PieceSender::next() {
       volume->complain(sound.error());
       if (served_as.empty()) continue;
       return Error{Reason::kDamagedFile,
-                   fmt::format("{}. Roll \"{}\" back, publish a new version or drop it, and back "
-                               "up again",
-                               sound.error().message, served_as)};
+                   fmt::format("cannot back up \"{}\": {}", served_as, sound.error().message)};
     }
     const SnapshotFile& file = **volume->file();
     ROOST_TRY(file.check_still_whole());  // It vouches for the piece before this one.

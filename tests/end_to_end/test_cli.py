@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import pytest
 
-from programs import PATIENCE
+from programs import PATIENCE, Server
 from terminal import Roost
 
 
@@ -155,6 +155,17 @@ def test_list_and_stats_describe_the_contents(roost):
                for field in ("hit", "miss", "predicted_hit", "predicted_miss"))
     assert re.search(r"^probes per hit +1\.\d\d \(predicted", roost.out("stats", "numbers"), re.M)
     assert re.search(r"^dictionaries +2$", roost.out("stats"), re.M)
+
+
+def test_stats_leave_out_the_sizes_that_a_token_may_not_see(tmp_path):
+    (tmp_path / "tokens").write_text("a-token-for-all-of-it admin\na-token-for-the-shop admin s:\n")
+    with Server(tmp_path, "--tokens", "tokens") as server:
+        roost = Roost(server.address)
+        roost.env["ROOST_TOKEN"] = "a-token-for-all-of-it"
+        roost("create", "secret")
+        assert "\nlog " in roost.out("stats")
+        roost.env["ROOST_TOKEN"] = "a-token-for-the-shop"
+        assert "\nlog " not in roost.out("stats")
 
 
 def test_conditions_that_fail_exit_1(roost):

@@ -83,6 +83,14 @@ def test_answers_and_exit_codes(roost):
     assert roost.out("count", "f") == "4\n"
 
 
+def test_a_set_name_given_as_an_element_points_to_by_name(roost):
+    roost("uf", "union", "f", "a", "b", "--name", "ada")
+    assert "--by-name" in roost.error(1, "uf", "members", "f", "ada")
+    assert "--by-name" not in roost.error(1, "uf", "members", "f", "")
+    assert b"--by-name" in roost("uf", "union", "f", "ada", "e").stderr
+    assert roost("uf", "union", "f", "ada", "").stderr == b""
+
+
 def test_a_forest_shows_in_list_and_stats_and_refuses_other_commands(roost):
     roost("uf", "create", "g", "--max-set-size", 2)
     roost("uf", "union", "g", "a", "b")

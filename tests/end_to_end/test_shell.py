@@ -96,9 +96,11 @@ def test_one_connection_lasts_until_the_server_restarts(tmp_path):
         assert ask(terminal, "create counts") == []
         terminal.answer(ctrl("c"), PROMPT)
         assert ask(terminal, "incr c" + TAB + "k --json") == ['{"key":"k","number":1}']
-        assert first.stop() == 0
+        first.kill()
         with Server(tmp_path, listen=address):
             assert ask(terminal, "incr counts k") == ["2"]
+            terminal.send(ctrl("d"))
+            assert terminal.finish() == 0
 
 
 def test_without_a_server_it_says_how_to_start_one(tmp_path):

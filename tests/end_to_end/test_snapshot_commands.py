@@ -77,7 +77,10 @@ def test_a_snapshot_takes_writes_only_once_it_is_converted(roost):
     roost("freeze", "d", "s")
     for line in ("put s k v", "del s k", "incr s n", "expire s k 1s"):
         assert "roost freeze" in roost.error(4, *line.split())
-    roost("convert", "s", "--engine", "linear")
+    summary = roost.error(0, "convert", "s", "--engine", "linear")
+    assert "tabulation hashing and a maximum load of 0.8" in summary
+    assert "other versions are gone" in summary
+    assert roost.error(0, "convert", "s", "--max-load", "0.6").endswith("load of 0.6.\n")
     roost("put", "s", "other", "v")
     assert roost.contents("s") == {"k": "old", "other": "v"}
 

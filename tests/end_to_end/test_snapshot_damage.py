@@ -151,7 +151,10 @@ def test_a_backup_is_refused_until_the_damaged_version_is_rolled_back(data, file
     DAMAGE["flipped value"](files[1])
     backup = tmp_path / "backup"
     with data.serve() as (server, client):
-        assert 'Roll "s" back' in Roost(server.address).error(4, "backup", backup)
+        message = Roost(server.address).error(4, "backup", backup)
+        assert 'cannot back up "s"' in message and message.lower().count("roll") == 1
+        assert "checkpoint" not in message
+        assert b"is damaged" in Roost(server.address)("stats", "s").stderr
         assert not backup.exists()
         client.rollback("s")
         Roost(server.address)("backup", backup)

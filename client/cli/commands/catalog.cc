@@ -11,8 +11,9 @@ namespace roost::cli {
 namespace {
 
 constexpr std::string_view kConvertDetails =
-    R"(Reads and writes go on meanwhile, and expiries are kept. Options that are not given are
-kept where they suit the engine. A snapshot becomes writable, and loses its other versions.
+    R"(Reads and writes go on meanwhile, and expiries are kept. Give at least one flag. Another
+engine keeps the hash family if it accepts that, and takes its own default maximum load.
+A snapshot becomes writable, and loses its other versions.
 To make a snapshot, use `roost freeze`.
 Unless --timeout is given, this waits as long as the server needs. Ctrl-C abandons it.)";
 
@@ -37,18 +38,32 @@ ExitCode create(const Arguments& arguments, Context& context) {
   return ExitCode::kDone;
 }
 
+std::string describe_conversion(const Summary& before, const Summary& after) {
+  const DictionaryOptions& options = after.options;
+  std::string text =
+      fmt::format("{} now holds its {} on the engine {}", files::in_quotes(after.name),
+                  format_count(after.count, "key"), to_string(options.engine.value_or(Engine{})));
+  if (options.hash_family && options.max_load) {
+    text += fmt::format(", with {} hashing and a maximum load of {}",
+                        to_string(*options.hash_family), *options.max_load);
+  }
+  if (before.options.engine == Engine::kPerfect) {
+    text += ".\nIt is no longer a snapshot: it takes writes, and its other versions are gone";
+  }
+  return text + '.';
+}
+
 ExitCode convert(const Arguments& arguments, Context& context) {
   const DictionaryOptions options = chosen_options(arguments);
   if (!options.engine && !options.hash_family && !options.max_load) {
     throw UsageError(fmt::format("--engine is missing. It takes {}.", either(writable_engines())));
   }
+  const Summary before = context.client.summary(arguments["NAME"]);
   ProgressLine progress;
   const Summary summary = context.client.convert(arguments["NAME"], {options, progress.watcher()},
                                                  only_given_timeout(arguments));
   progress.erase();
-  context.console.tell(fmt::format(
-      "{} now holds its {} on the engine {}.", files::in_quotes(summary.name),
-      format_count(summary.count, "key"), to_string(summary.options.engine.value_or(Engine{}))));
+  context.console.tell(describe_conversion(before, summary));
   if (context.json) context.console.write_line(summary_json(summary).str());
   return ExitCode::kDone;
 }

@@ -79,6 +79,16 @@ By resolve_label(Client& client, std::string_view forest, std::string_view word)
   throw Failure(ExitCode::kNo, fmt::format("no set is called {}.\n{}", in_quotes(word), advice));
 }
 
+// Those of `words` that name a set, but are not elements.
+Words mere_set_names(Client& client, std::string_view forest, const Client::Elements& words) {
+  const std::vector<FindOutcome> named = client.find_sets(forest, words, By::kName);
+  Words names;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (named[i].set && !find_set(client, forest, words[i])) names.emplace_back(words[i]);
+  }
+  return names;
+}
+
 ExitCode uf_create(const Arguments& arguments, Context& context) {
   const std::string& name = arguments["NAME"];
   const bool created = context.client.create_forest(
@@ -134,11 +144,20 @@ ExitCode uf_union(const Arguments& arguments, Context& context) {
   UnionPair pair{arguments["A"], arguments["B"]};
   if (arguments.has("--name")) pair.name = arguments["--name"];
   if (pair.name && pair.name->empty()) throw UsageError("a set's name cannot be empty.");
+  Words mistaken;
   if (arguments.has("--by-name")) {
     pair.left_by = resolve_label(context.client, forest, pair.left);
     pair.right_by = resolve_label(context.client, forest, pair.right);
+  } else {
+    mistaken = mere_set_names(context.client, forest, {pair.left, pair.right});
   }
   const UnionOutcome outcome = only_outcome(context.client.unite(forest, {pair}));
+  for (const std::string& word : mistaken) {
+    context.console.tell(fmt::format(
+        "warning: {} is the name of a set, but was added as a new element.\n"
+        "If you meant the set, remove the element with `roost uf erase`, and pass --by-name.",
+        in_quotes(word)));
+  }
   if (context.json) {
     JsonObject json;
     json.boolean("merged", outcome.merged).number("added", outcome.added);
@@ -206,7 +225,11 @@ ExitCode uf_members(const Arguments& arguments, Context& context) {
   PageOptions options{.page_size = kPageSize};
   do {
     const auto page = context.client.members(forest, word, by, options);
-    if (!page) throw Failure(ExitCode::kNo, unknown_element(word));
+    if (!page) {
+      const bool names_set = !mere_set_names(context.client, forest, {word}).empty();
+      throw Failure(ExitCode::kNo, unknown_element(word) +
+                                       (names_set ? "\nA set has that name: pass --by-name." : ""));
+    }
     for (const std::string& member : page->items) {
       context.console.write_line(context.json ? JsonObject().bytes("element", member).str()
                                               : escaped_word(member));

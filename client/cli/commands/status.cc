@@ -5,6 +5,7 @@
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/display/histogram.h"
+#include "client/cli/names.h"
 #include "client/cli/progress_line.h"
 #include "client/cli/results.h"
 #include "client/cli/table.h"
@@ -145,7 +146,8 @@ std::string server_text(const Context& context, const ServerInfo& info) {
   facts.add("memory", format_bytes(info.memory_bytes));
   if (info.max_memory_bytes) facts.add("max memory", format_bytes(*info.max_memory_bytes));
   facts.add("durability", to_string(info.durability));
-  if (info.durability != Durability::kNone) {
+  // A server without a disk gives no sizes, and neither does one to a token with a prefix.
+  if (info.checkpoint_bytes != 0 || info.log_bytes != 0) {
     facts.add("checkpoint", format_bytes(info.checkpoint_bytes));
     facts.add("log", format_bytes(info.log_bytes));
   }
@@ -210,6 +212,11 @@ ExitCode stats(const Arguments& arguments, Context& context) {
     const Stats found = context.client.stats(*name);
     context.console.write(context.json ? stats_json(found).str() + '\n'
                                        : stats_text(found, context.console.palette()));
+    if (found.snapshot && serves_damage(context.client, *name)) {
+      context.console.tell(
+          "warning: the version that is serving is damaged.\nRoll back, publish a new version, or "
+          "restore a backup.");
+    }
   } else {
     const ServerInfo info = context.client.info();
     context.console.write(context.json ? server_json(context, info).str() + '\n'

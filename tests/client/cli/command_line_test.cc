@@ -87,6 +87,8 @@ TEST(CommandLine, GuessesWhatWasMeant) {
                                                   {{"union"}, "uf union"},
                                                   {{"uf", "improt"}, "uf import"},
                                                   {{"uf", "drop"}, "drop"},
+                                                  {{"uf", "list"}, "list"},
+                                                  {{"convert", "d", "treap"}, "--engine treap"},
                                                   {{"uf", "set"}, "uf sets"},
                                                   {{"--sever", "a", "ping"}, "--server"},
                                                   {{"get", "d", "k", "-json"}, "--json"},

@@ -210,7 +210,7 @@ TEST_F(Snapshots, ADamagedFileFailsOnlyItsOwnReadsAndCanBeRolledBackOrRepaired) 
     EXPECT_EQ(refusal(run_conversion(*opened.database, "s", {EngineKind::kCuckoo}, fence)),
               Reason::kDamagedFile);
     EXPECT_THAT([&] { back_up_and_restore(*opened.database); },
-                testing::ThrowsMessage<std::runtime_error>(HasSubstr("Roll \"s\" back")));
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr("cannot back up \"s\"")));
     EXPECT_THAT(opened.warnings, testing::Contains(HasSubstr(name)).Times(1));
     EXPECT_EQ(reader.get("d", "k"), "v");
     must(opened.database->rollback("s", {}, fence));
