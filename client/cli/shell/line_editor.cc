@@ -102,7 +102,9 @@ int LineEditor::read_character(wchar_t& character) {
     if (::poll(sources.data(), sources.size(), -1) < 0) continue;
     if (signalfd_siginfo signal{}; sources[0].revents != 0) {
       if (::read(signals_, &signal, sizeof signal) > 0) obey(static_cast<int>(signal.ssi_signo));
-      continue;
+      if (!interrupted_) continue;
+      character = L'\x05';  // Ctrl-E, so that what follows is not drawn over the dropped line.
+      return 1;
     }
     char byte = 0;
     const ssize_t count = ::read(STDIN_FILENO, &byte, 1);
