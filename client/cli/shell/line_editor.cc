@@ -55,8 +55,9 @@ LineEditor::LineEditor(const CommandHistory& history, TabHandler on_tab)
       editor_, EL_GETCFN, +[](EditLine* editor, wchar_t* character) {
         return owner_of(editor).read_character(*character);
       });
-  ::el_set(
-      editor_, EL_ADDFN, "roost-complete", "Complete the word before the cursor",
+  // The narrow form of this call leaks its two strings.
+  ::el_wset(
+      editor_, EL_ADDFN, L"roost-complete", L"Complete the word before the cursor",
       +[](EditLine* editor, wint_t /*key*/) { return owner_of(editor).complete(); });
   for (const auto& [key, action] : kKeyBindings) ::el_set(editor_, EL_BIND, key, action, nullptr);
   ::el_source(editor_, nullptr);
