@@ -32,7 +32,7 @@ std::FILE* open_privately(const std::filesystem::path& file) {
 }  // namespace
 
 std::filesystem::path CommandHistory::default_file() {
-  if (const std::string file = variable("ROOST_HISTORY"); !file.empty()) return file;
+  if (std::string file = variable("ROOST_HISTORY"); !file.empty()) return file;
   if (const std::string state = variable("XDG_STATE_HOME"); state.starts_with('/')) {
     return state + "/roost/history";
   }
