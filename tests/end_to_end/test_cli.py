@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import pytest
 
-from programs import PATIENCE
+from programs import PATIENCE, Server
 from terminal import Roost
 
 
@@ -27,11 +27,11 @@ def offline(tmp_path):
 
 
 def test_every_command_has_help_with_an_example(offline):
-    listing = offline.out("--help").split("Commands:\n")[1].split("\n\n")[0]
-    names = [line.split()[0] for line in listing.splitlines()]
-    assert {"ping", "put", "txn", "import"} <= set(names)
+    listing = offline.out("--help").split("Global flags:")[0]
+    names = re.findall(r"^  ((?:uf )?[a-z-]+)", listing, re.M)
+    assert {"ping", "put", "txn", "import", "uf union", "shell", "completion"} <= set(names)
     for name in names:
-        assert f"Example:\n  roost {name}" in offline.out(name, "--help")
+        assert f"Example:\n  roost {name}" in offline.out(*name.split(), "--help")
     assert offline.out("help", "put") == offline.out("put", "-h") == offline.out("put", "--help")
     assert re.fullmatch(r"roost \d+\.\d+\.\d+\n", offline.out("--version"))
 
@@ -57,6 +57,12 @@ def test_every_command_has_help_with_an_example(offline):
     ("ping --timeout soon", "--timeout takes"),
     ("ping --server=", "host:port"),
     ("txn", "not one JSON object"),
+    ("txn [", "not one JSON object"),
+    ("completion tcsh", "SHELL takes bash, zsh or fish"),
+    ("gte d k", 'Did you mean "get"?'),
+    ("create d --engine cukoo", 'Did you mean "cuckoo"?'),
+    ("create d --hash carter", 'Did you mean "carter-wegman"?'),
+    ("scan d --perfix=a", 'Did you mean "--prefix"?'),
 ])
 def test_bad_usage_exits_2_before_connecting(offline, line, cause):
     assert cause in offline.error(2, *line.split())
@@ -110,6 +116,18 @@ def test_a_refusal_exits_4_and_changes_nothing(roost):
     assert roost.contents("d") == {"k": "text"}
 
 
+def test_a_mistyped_name_gets_a_suggestion_of_the_right_kind(roost):
+    roost("create", "cities", "--engine", "treap")
+    roost("uf", "create", "citiez")
+    transaction = '{"operations": [{"op": "get", "dictionary": "citis", "key": "k"}]}'
+    for words in (["get", "citeis", "k"], ["export", "CITIES"], ["join", "cities", "citiex"],
+                  ["freeze", "citie", "new"], ["txn", transaction]):
+        assert 'Did you mean "cities"?' in roost.error(4, *words)
+    assert 'Did you mean "citiez"?' in roost.error(4, "uf", "find", "citie", "x")
+    assert 'Did you mean "cities" or "citiez"?' in roost.error(4, "drop", "citie")
+    assert "Did you mean" not in roost.error(4, "get", "zebra", "k")
+
+
 def test_dictionaries_are_created_renamed_and_dropped(roost):
     assert roost.json("create", "d", "--if-missing") == [{"name": "d", "created": False}]
     roost("create", "e", "--engine", "chaining", "--hash", "carter-wegman", "--max-load", "1.5")
@@ -137,6 +155,17 @@ def test_list_and_stats_describe_the_contents(roost):
                for field in ("hit", "miss", "predicted_hit", "predicted_miss"))
     assert re.search(r"^probes per hit +1\.\d\d \(predicted", roost.out("stats", "numbers"), re.M)
     assert re.search(r"^dictionaries +2$", roost.out("stats"), re.M)
+
+
+def test_stats_leave_out_the_sizes_that_a_token_may_not_see(tmp_path):
+    (tmp_path / "tokens").write_text("a-token-for-all-of-it admin\na-token-for-the-shop admin s:\n")
+    with Server(tmp_path, "--tokens", "tokens") as server:
+        roost = Roost(server.address)
+        roost.env["ROOST_TOKEN"] = "a-token-for-all-of-it"
+        roost("create", "secret")
+        assert "\nlog " in roost.out("stats")
+        roost.env["ROOST_TOKEN"] = "a-token-for-the-shop"
+        assert "\nlog " not in roost.out("stats")
 
 
 def test_conditions_that_fail_exit_1(roost):
@@ -168,6 +197,13 @@ def test_dashes_and_negative_numbers_are_data(roost):
     assert roost.json("incr", "d", "-n") == [{"key": "-n", "number": -4}]
     roost("put", "d", "--", "--json", "--help")
     assert roost.contents("d") == {"-n": "-4", "--json": "--help"}
+
+
+def test_an_empty_value_is_not_read_from_stdin(roost):
+    roost("put", "d", "-k", "", stdin=b"unread")
+    roost("put", "d", "-", "-v")
+    roost("put", "d", "piped")
+    assert roost.contents("d") == {"-k": "", "-": "-v", "piped": ""}
 
 
 def test_the_largest_values_pass_through_stdin_and_raw(roost):
