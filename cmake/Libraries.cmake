@@ -25,6 +25,7 @@ find_package(tomlplusplus CONFIG REQUIRED)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 find_library(CSV_LIBRARY csv REQUIRED)
+find_package(ZLIB REQUIRED)
 
 # The programs' allocator. It would hide overflows from the sanitizers, so their builds go without.
 add_library(roost_allocator INTERFACE)

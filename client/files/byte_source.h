@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace roost::files {
 
@@ -27,8 +30,24 @@ class FileSource final : public ByteSource {
 
   std::size_t read(std::span<char> buffer) override;
 
+  // How much of it has been read, from 0 to 100. Unset if its size is unknown, as a pipe's is.
+  std::optional<std::uint64_t> percent_read() const;
+
  private:
   int descriptor_;
+};
+
+// Bytes that outlive the source. It hands out at most `step` at a time, as a pipe may.
+class MemorySource final : public ByteSource {
+ public:
+  explicit MemorySource(std::string_view bytes, std::size_t step = std::string_view::npos)
+      : rest_(bytes), step_(step) {}
+
+  std::size_t read(std::span<char> buffer) override;
+
+ private:
+  std::string_view rest_;
+  std::size_t step_;
 };
 
 }  // namespace roost::files

@@ -25,11 +25,19 @@ std::size_t to_number(std::string_view text) {
 
 }  // namespace
 
-Columns::Columns(const Row& first, bool is_header) : line_(first.line), has_header_(is_header) {
+Columns Columns::named_by(const Row& header) { return Columns(header, true, header.fields.size()); }
+
+Columns Columns::numbered(const Row& first, std::size_t used) { return Columns(first, false, used); }
+
+Columns::Columns(const Row& first, bool is_header, std::size_t used)
+    : line_(first.line),
+      has_header_(is_header),
+      header_(first.text),
+      header_is_padded_(has_padded_field(first.fields)) {
   for (const std::string_view field : first.fields) {
     const std::size_t position = names_.size();
-    const bool numbered = !is_header || (position == 0 && is_blank(field));
-    names_.push_back(numbered ? std::to_string(position + 1) : std::string(trimmed(field)));
+    const bool by_number = position < used && (!is_header || (position == 0 && is_blank(field)));
+    names_.push_back(by_number ? std::to_string(position + 1) : std::string(trimmed(field)));
     (names_.back().empty() ? unnamed_ : named_).push_back(position);
   }
 }
@@ -41,7 +49,7 @@ std::size_t Columns::find(std::string_view wanted) const {
                        [&](std::size_t position) { return names_[position] == wanted; });
   if (matches.empty()) {
     std::ranges::copy_if(named_, std::back_inserter(matches), [&](std::size_t position) {
-      return equal_ignoring_case(names_[position], wanted);
+      return same_name(names_[position], wanted);
     });
   }
   if (matches.size() == 1) return matches.front();
@@ -53,7 +61,7 @@ std::size_t Columns::find(std::string_view wanted) const {
   }
 
   const std::size_t number = to_number(wanted);
-  if (number >= 1 && number <= names_.size()) return number - 1;
+  if (std::ranges::binary_search(named_, number - 1)) return number - 1;
   throw FileError(line_, fmt::format("there is no column {}", in_quotes(wanted)), listing());
 }
 
@@ -69,30 +77,40 @@ void Columns::require_distinct_names() const {
 }
 
 void Columns::check(const Row& row) const {
-  if (row.fields.size() != names_.size()) refuse_width(row);
+  const std::span fields = row.fields;
+  if (fields.size() <= named_.back()) refuse_width(row);
+  // Empty fields past the last column are harmless, unless the comma of "Smith, J" put them there.
+  if (fields.size() > names_.size() &&
+      (filled_width(fields) > names_.size() || (has_padded_field(fields) && !header_is_padded_))) {
+    refuse_width(row);
+  }
   for (const std::size_t position : unnamed_) {
-    if (is_blank(row.fields[position])) continue;
+    if (position >= fields.size() || is_blank(fields[position])) continue;
+    if (!has_header_) {
+      throw FileError(
+          row.line, fmt::format("column {} holds data, but is empty in the first rows", position + 1),
+          "Choose a column with --value, or give the file a header.");
+    }
     throw FileError(
         row.line,
         fmt::format("column {} holds data, but has no name on line {}", position + 1, line_),
-        fmt::format("If line {} is a title, remove what stands above the header. Otherwise name "
-                    "the column, or pass --no-header.",
+        fmt::format("Name the column. If line {0} is a title, pass --skip {0}, and if it is data, "
+                    "--no-header.",
                     line_));
   }
-  if (has_header_ && std::ranges::equal(row.fields, names_, {}, trimmed)) {
+  if (has_header_ && row.text == header_) {
     throw FileError(row.line, fmt::format("the row repeats the header of line {}", line_),
                     "Remove it, or pass --no-header if both are data.");
   }
 }
 
 std::string Columns::listing() const {
-  if (!has_header_) return fmt::format("Choose a number from 1 to {}.", names_.size());
+  if (!has_header_) return fmt::format("Choose a number from 1 to {}.", named_.size());
   std::string text = "The columns are ";
   for (const std::size_t position : named().first(std::min(named_.size(), kMaxListedColumns))) {
     text += (position == 0 ? "" : ", ") + in_quotes(names_[position]);
   }
   text += named_.size() > kMaxListedColumns ? " and more." : ".";
-  if (named_.size() == 1) text += " If that is a title, remove what stands above the header.";
   return text;
 }
 
@@ -100,13 +118,29 @@ void Columns::refuse_width(const Row& row) const {
   const std::size_t width = row.fields.size();
   const std::string cause = fmt::format("the row has {} field{}, but line {} has {}", width,
                                         width == 1 ? "" : "s", line_, names_.size());
-  if (width < names_.size()) {
-    throw FileError(row.line, cause, "Add the missing fields, even if empty, or remove the row.");
+  throw FileError(
+      row.line, cause,
+      fmt::format("{0}\nIf line {1} is a title, pass --skip {1}. If it was split wrongly, pass "
+                  "--separator.",
+                  width < names_.size() ? "Add the missing fields, even if empty, or remove the row."
+                                        : "If a field holds the separator, put it in quotes.",
+                  line_));
+}
+
+bool same_name(std::string_view left, std::string_view right) {
+  return equal_ignoring_case(trimmed(left), trimmed(right));
+}
+
+void append_json_member(std::string& json, std::string_view name, std::string_view text) {
+  if (json.empty()) {
+    json += '{';
+  } else {
+    json.back() = ',';
   }
-  throw FileError(row.line, cause,
-                  fmt::format("If line {} is a title, remove what stands above the header. If a "
-                              "field holds the separator, put it in quotes.",
-                              line_));
+  append_json_string(json, name);
+  json += ':';
+  append_json_string(json, text);
+  json += '}';
 }
 
 }  // namespace roost::files

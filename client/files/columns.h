@@ -14,8 +14,9 @@ namespace roost::files {
 // The columns of a table, as its first row shows them. Throws FileError.
 class Columns {
  public:
-  // Without a header, each column is named by its number.
-  Columns(const Row& first, bool is_header);
+  static Columns named_by(const Row& header);
+  // Each is named by its number. Those past the first `used` must be empty.
+  static Columns numbered(const Row& first, std::size_t used);
 
   // The positions of the columns that may hold data. Spreadsheets also save columns without a
   // name, which must then be empty. The first is exempt, as data frames put their index there.
@@ -28,18 +29,28 @@ class Columns {
 
   void require_distinct_names() const;
 
-  // Refuses a row that does not fit these columns.
+  // Refuses a row that does not fit these columns. One that passes has all that are named.
   void check(const Row& row) const;
 
  private:
+  Columns(const Row& first, bool is_header, std::size_t used);
+
   std::string listing() const;
   [[noreturn]] void refuse_width(const Row& row) const;
 
   std::uint64_t line_;
   bool has_header_;
+  std::string header_;  // As written.
+  bool header_is_padded_;
   std::vector<std::string> names_;
   std::vector<std::size_t> named_;
   std::vector<std::size_t> unnamed_;
 };
+
+// Whether two names of columns differ at most in letter case and in the spaces around them.
+bool same_name(std::string_view left, std::string_view right);
+
+// Writes "NAME":"TEXT" into a JSON object that `json` holds, or starts one if it is empty.
+void append_json_member(std::string& json, std::string_view name, std::string_view text);
 
 }  // namespace roost::files

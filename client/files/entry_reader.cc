@@ -2,23 +2,19 @@
 
 #include <fmt/core.h>
 
-#include <utility>
-
 #include "client/files/escape.h"
+#include "client/files/json_reader.h"
 #include "client/files/key_list_reader.h"
 #include "client/files/limits.h"
-#include "client/files/line_reader.h"
 #include "client/files/table_reader.h"
 #include "client/files/text.h"
 
 namespace roost::files {
 
-std::unique_ptr<EntryReader> EntryReader::open(ByteSource& source, std::string_view path,
-                                               const ReadOptions& options) {
-  LineReader lines(source);
-  const Format format = choose_format(options.format, path, lines.opening());
-  if (format == Format::kLines) return std::make_unique<KeyListReader>(std::move(lines), options);
-  return std::make_unique<TableReader>(std::move(lines), format, options);
+std::unique_ptr<EntryReader> EntryReader::open(TextFile& file, const ReadOptions& options) {
+  if (is_table(file.format())) return std::make_unique<TableReader>(file, options);
+  if (is_json(file.format())) return std::make_unique<JsonReader>(file, options);
+  return std::make_unique<KeyListReader>(file, options);
 }
 
 std::optional<Entry> EntryReader::next() {
@@ -36,15 +32,17 @@ std::optional<Entry> EntryReader::next() {
         fmt::format("the value has {} bytes, and the limit is 3 MiB", entry->value.size()),
         "Shorten it, or choose another column with --value.");
   }
-  if (!saw_padded_key_ && trimmed(entry->key).size() != entry->key.size()) {
-    saw_padded_key_ = true;
-    reading_.warnings.push_back(
-        {entry->line,
-         fmt::format("the key {} starts or ends with a space. Keys are kept as written.",
-                     in_quotes(entry->key))});
-  }
+  reading_.is_empty = false;
   ++reading_.rows;
   return entry;
+}
+
+void EntryReader::warn_if_padded(std::string_view key, std::uint64_t line) {
+  if (saw_padded_key_ || trimmed(key).size() == key.size()) return;
+  saw_padded_key_ = true;
+  reading_.warnings.push_back(
+      {line, fmt::format("the key {} starts or ends with a space. Keys are kept as written.",
+                         in_quotes(key))});
 }
 
 }  // namespace roost::files

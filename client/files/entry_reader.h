@@ -7,14 +7,12 @@
 #include <string_view>
 #include <vector>
 
-#include "client/files/byte_source.h"
 #include "client/files/file_error.h"
-#include "client/files/format.h"
+#include "client/files/text_file.h"
 
 namespace roost::files {
 
 struct ReadOptions {
-  std::optional<Format> format;
   // Columns, by name or by number from 1.
   std::optional<std::string> key;
   std::optional<std::string> value;
@@ -25,11 +23,13 @@ struct Entry {
   std::string_view key;
   std::string_view value;
   std::uint64_t line = 0;  // Where its row starts.
+  std::optional<std::int64_t> expires_at_ms;
 };
 
 // What a reader has understood so far.
 struct Reading {
-  Format format = Format::kLines;
+  bool is_empty = true;  // Without a row, a header or even a pair of brackets.
+  std::optional<char> separator;
   // Column names. A table without a value column has whole rows as its values.
   std::optional<std::string> key_column;
   std::optional<std::string> value_column;
@@ -42,9 +42,8 @@ struct Reading {
 // for certain it refuses with a FileError.
 class EntryReader {
  public:
-  // `path` only serves to tell the format. `source` must outlive the reader.
-  static std::unique_ptr<EntryReader> open(ByteSource& source, std::string_view path,
-                                           const ReadOptions& options);
+  // `file` must outlive the reader.
+  static std::unique_ptr<EntryReader> open(TextFile& file, const ReadOptions& options);
 
   EntryReader(const EntryReader&) = delete;
   EntryReader& operator=(const EntryReader&) = delete;
@@ -56,10 +55,13 @@ class EntryReader {
   const Reading& reading() const { return reading_; }
 
  protected:
-  explicit EntryReader(Format format) : reading_{.format = format} {}
+  EntryReader() = default;
 
   // A format's part of next(), which adds the checks that all formats share.
   virtual std::optional<Entry> read() = 0;
+
+  // For the formats in which a space may be there by mistake.
+  void warn_if_padded(std::string_view key, std::uint64_t line);
 
   Reading reading_;
 

@@ -69,7 +69,8 @@ void EntryWriter::append(std::string& out, std::string_view key, std::string_vie
   }
   if (expires_at_ms) ++writing_.dropped_expiries;
   if (is_blank(key) || !is_text(key) || !is_text(value)) ++writing_.unreadable_entries;
-  append_cell(out, key);
+  // Bare, these would pass for signs that two files were joined.
+  append_cell(out, key, key.starts_with(kByteOrderMark) || (key == "key" && value == "value"));
   out += separator();
   append_cell(out, value);
   out += '\n';
@@ -101,7 +102,8 @@ void EntryWriter::append_member(std::string& out, std::string_view element,
     ++writing_.unreadable_entries;
   }
   for (const std::string_view cell : cells) {
-    append_cell(out, cell, is_comment(cell) || trimmed(cell).size() != cell.size());
+    append_cell(out, cell, is_comment(cell) || cell.starts_with(kByteOrderMark) ||
+                               trimmed(cell).size() != cell.size());
     out += separator();
   }
   out += std::to_string(size) + '\n';

@@ -18,48 +18,61 @@ struct Signature {
   std::string_view bytes;
   std::string_view kind;
   std::string_view advice;
+  std::size_t offset = 0;
 };
 
 constexpr std::string_view kSaveAsCsv = "Save the sheet as CSV UTF-8, and import that.";
-constexpr std::string_view kFromUtf16 =
-    "Save it as UTF-8, or convert it: iconv -f UTF-16 -t UTF-8 FILE";
-constexpr std::string_view kFromUtf32 =
-    "Save it as UTF-8, or convert it: iconv -f UTF-32 -t UTF-8 FILE";
+constexpr std::string_view kExportAsCsv = "Export the data as CSV, and import that.";
 
-// The mark of UTF-32 starts with that of UTF-16, so it comes first.
 constexpr std::array kSignatures = {
-    Signature{"\xFF\xFE\0\0"sv, "UTF-32 text", kFromUtf32},
-    Signature{"\0\0\xFE\xFF"sv, "UTF-32 text", kFromUtf32},
-    Signature{"\xFF\xFE", "UTF-16 text", kFromUtf16},
-    Signature{"\xFE\xFF", "UTF-16 text", kFromUtf16},
-    Signature{"\x1F\x8B", "compressed with gzip", "Unpack it first, with gunzip."},
+    Signature{"\x1F\x8B", "compressed with gzip twice", "Unpack it once, with gunzip."},
     Signature{"\x28\xB5\x2F\xFD", "compressed with zstd", "Unpack it first, with unzstd."},
     Signature{"\xFD\x37zXZ", "compressed with xz", "Unpack it first, with unxz."},
-    Signature{"BZh91AY&SY", "compressed with bzip2", "Unpack it first, with bunzip2."},
+    Signature{"1AY&SY", "compressed with bzip2", "Unpack it first, with bunzip2.", 4},
+    Signature{"\0ustar"sv, "a tar archive", "Unpack it first, with tar.", 256},
     Signature{"PK\x03\x04", "a spreadsheet (.xlsx, .ods) or a zip archive", kSaveAsCsv},
     Signature{"\xD0\xCF\x11\xE0", "a spreadsheet (.xls)", kSaveAsCsv},
-    Signature{"%PDF-", "a PDF document", "Export the data as CSV, and import that."},
+    Signature{"PAR1\x15", "a Parquet table", kExportAsCsv},
+    Signature{"SQLite format 3\0"sv, "an SQLite database", kExportAsCsv},
+    Signature{"%PDF-", "a PDF document", kExportAsCsv},
+    Signature{"{\\rtf1", "rich text (RTF)", "Save it as plain text, and import that."},
 };
+
+struct Extension {
+  std::string_view text;
+  Format format;
+};
+
+constexpr std::array kExtensions = {
+    Extension{".csv", Format::kCsv},          
+    Extension{".tsv", Format::kTsv},          Extension{".tab", Format::kTsv},
+    Extension{".jsonl", Format::kJsonLines},  Extension{".ndjson", Format::kJsonLines},
+    Extension{".json", Format::kJson},
+};
+
+constexpr std::string_view kGzipExtension = ".gz";
 
 bool has_extension(std::string_view path, std::string_view extension) {
   return path.size() >= extension.size() &&
          equal_ignoring_case(path.substr(path.size() - extension.size()), extension);
 }
 
-bool is_named_tsv(std::string_view path) {
-  return has_extension(path, ".tsv") || has_extension(path, ".tab");
+std::optional<Format> named_format(std::string_view path) {
+  if (is_named_gzip(path)) path.remove_suffix(kGzipExtension.size());
+  for (const auto& [text, format] : kExtensions) {
+    if (has_extension(path, text)) return format;
+  }
+  return std::nullopt;
 }
 
 std::string_view skip_space(std::string_view text) {
-  return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+  return text.substr(std::min(text.find_first_not_of(kJsonSpace), text.size()));
 }
 
-bool starts_like_json(std::string_view text) {
+// Whether `text` starts with `bracket`, and then with one of `followers`.
+bool opens(std::string_view text, char bracket, std::string_view followers) {
   text = skip_space(text);
-  if (text.size() < 2) return false;
-  const std::string_view inside = skip_space(text.substr(1));
-  if (text.front() == '{') return inside.starts_with('"') || inside.starts_with('}');
-  return text.front() == '[' && inside.find_first_of("{[\"") == 0;
+  return text.starts_with(bracket) && skip_space(text.substr(1)).find_first_of(followers) == 0;
 }
 
 bool starts_like_markup(std::string_view text) {
@@ -73,42 +86,37 @@ bool starts_like_markup(std::string_view text) {
   throw FileError(FileError::kWholeFile, fmt::format("the file is {}", kind), std::string(advice));
 }
 
-void refuse_signatures(std::string_view opening) {
-  for (const Signature& signature : kSignatures) {
-    if (opening.starts_with(signature.bytes)) refuse(signature.kind, signature.advice);
-  }
-}
-
 }  // namespace
 
-Format choose_format(std::optional<Format> requested, std::string_view path,
-                     std::string_view opening) {
-  if (requested == Format::kLines) {
-    refuse_signatures(opening);
-  } else {
-    require_plain_text(requested ? "" : path, opening,
-                       "Convert it to CSV or TSV, or pass --format lines to make each line a key.");
+void refuse_binary(std::string_view bytes) {
+  for (const auto& [mark, kind, advice, offset] : kSignatures) {
+    if (offset < bytes.size() && bytes.substr(offset).starts_with(mark)) refuse(kind, advice);
   }
-  return requested.value_or(table_format_of(path).value_or(Format::kLines));
 }
 
-void require_plain_text(std::string_view path, std::string_view opening, std::string_view advice) {
-  refuse_signatures(opening);
-  const bool named_json = has_extension(path, ".json") || has_extension(path, ".jsonl") ||
-                          has_extension(path, ".ndjson");
-  if (starts_like_json(opening) || named_json) refuse("JSON, which import does not read", advice);
-  if (starts_like_markup(opening)) refuse("XML or HTML, which import does not read", advice);
+Format choose_format(std::string_view path, std::string_view opening) {
+  if (starts_like_markup(opening)) {
+    refuse("XML or HTML, which import does not read",
+           "Save it as CSV. If it is in another format after all, name that with --format.");
+  }
+  const std::optional<Format> named = named_format(path);
+  if (named && is_json(*named)) return *named;
+  const bool opens_object = opens(opening, '{', "\"}");
+  if (opens_object && !named) return Format::kJsonLines;
+  if (opens_object || opens(opening, '[', "{[\"")) {
+    refuse("JSON by its look, but not by its name",
+           fmt::format("Pass --format json, or --format {} if it is not JSON.",
+                       to_string(named.value_or(Format::kLines))));
+  }
+  return named.value_or(Format::kLines);
 }
 
-std::optional<Format> table_format_of(std::string_view path) {
-  if (has_extension(path, ".csv")) return Format::kCsv;
-  if (is_named_tsv(path)) return Format::kTsv;
-  return std::nullopt;
-}
+bool is_named_gzip(std::string_view path) { return has_extension(path, kGzipExtension); }
 
 OutputFormat output_format_of(std::string_view path) {
-  if (has_extension(path, ".csv")) return OutputFormat::kCsv;
-  return is_named_tsv(path) ? OutputFormat::kTsv : OutputFormat::kJsonLines;
+  const std::optional<Format> named = named_format(path);
+  if (named == Format::kCsv) return OutputFormat::kCsv;
+  return named == Format::kTsv ? OutputFormat::kTsv : OutputFormat::kJsonLines;
 }
 
 }  // namespace roost::files

@@ -7,23 +7,29 @@
 
 namespace roost::files {
 
-enum class Format { kCsv, kTsv, kLines };
+enum class Format { kCsv, kTsv, kJsonLines, kJson, kLines };
 
 // What users type, in the order of Format.
-inline constexpr std::array<std::string_view, 3> kFormatNames = {"csv", "tsv", "lines"};
+inline constexpr std::array<std::string_view, 5> kFormatNames = {"csv", "tsv", "jsonl", "json",
+                                                                 "lines"};
 
 inline std::string_view to_string(Format format) {
   return kFormatNames.at(static_cast<std::size_t>(format));
 }
 
-// The format that the user `requested`, or else the one that the extension of `path` names, or else
-// lines. Throws FileError if the path or the `opening` bytes show something that no reader takes.
-Format choose_format(std::optional<Format> requested, std::string_view path,
-                     std::string_view opening);
+inline bool is_table(Format format) { return format == Format::kCsv || format == Format::kTsv; }
+inline bool is_json(Format format) {
+  return format == Format::kJsonLines || format == Format::kJson;
+}
 
-// Its parts. The first throws FileError, with `advice` for JSON and XML.
-void require_plain_text(std::string_view path, std::string_view opening, std::string_view advice);
-std::optional<Format> table_format_of(std::string_view path);
+// Throws FileError if the first `bytes` of a file show a binary format, such as a spreadsheet's.
+void refuse_binary(std::string_view bytes);
+
+// The format that the extension of `path` names, before any ".gz". Otherwise JSON Lines if the
+// `opening` text starts an object, and else lines. Throws FileError if the text belies that.
+Format choose_format(std::string_view path, std::string_view opening);
+
+bool is_named_gzip(std::string_view path);
 
 enum class OutputFormat { kJsonLines, kCsv, kTsv };
 

@@ -2,25 +2,23 @@
 
 #include <fmt/core.h>
 
-#include <utility>
-
 #include "client/files/separators.h"
 #include "client/files/text.h"
 
 namespace roost::files {
 
-KeyListReader::KeyListReader(LineReader lines, const ReadOptions& options)
-    : EntryReader(Format::kLines), lines_(std::move(lines)) {
-  if (options.key || options.value) {
+KeyListReader::KeyListReader(TextFile& file, const ReadOptions& options)
+    : lines_(file.lines()) {
+  if (options.key || options.value || file.options().separator) {
     throw FileError(FileError::kWholeFile,
-                    "the file is read as lines, which have no columns for --key or --value",
+                    "the file is read as lines, which have no columns for --key, --value or --separator",
                     "Pass --format csv or --format tsv.");
   }
-  if (options.format) return;
-  if (const std::optional<char> separator = table_separator(lines_.opening())) {
+  if (file.options().format) return;
+  if (const std::optional<char> separator = table_separator(file.opening())) {
     reading_.warnings.push_back(
         {.text = fmt::format("the lines look like a table separated by {}, but each whole line "
-                             "became a key.\nPass --format csv or tsv to read columns, or --format "
+                             "became a key.\nPass --format csv to read columns, or --format "
                              "lines if this is what you meant.",
                              separator_name(*separator))});
   }
@@ -28,7 +26,10 @@ KeyListReader::KeyListReader(LineReader lines, const ReadOptions& options)
 
 std::optional<Entry> KeyListReader::read() {
   while (const std::optional<Line> line = lines_.next()) {
-    if (!is_blank(line->text)) return Entry{.key = line->text, .line = line->number};
+    if (!is_blank(line->text)) {
+      warn_if_padded(line->text, line->number);
+      return Entry{.key = line->text, .line = line->number};
+    }
     ++reading_.blank_rows;
   }
   return std::nullopt;

@@ -10,12 +10,12 @@ namespace roost::files {
 // The format `lines`: each line that is not blank is a key with an empty value.
 class KeyListReader final : public EntryReader {
  public:
-  KeyListReader(LineReader lines, const ReadOptions& options);
+  KeyListReader(TextFile& file, const ReadOptions& options);
 
  private:
   std::optional<Entry> read() override;
 
-  LineReader lines_;
+  LineReader& lines_;
 };
 
 }  // namespace roost::files

@@ -13,4 +13,9 @@ inline constexpr std::size_t kMaxValueBytes = 3 * 1024 * 1024;
 inline constexpr std::size_t kMaxRecordBytes = 8 * 1024 * 1024;
 inline constexpr std::size_t kMaxColumns = 16384;
 
+// In JSON, a byte may take six to write. The parser's index grows with what is outside strings.
+inline constexpr std::size_t kMaxJsonRowBytes = 20 * 1024 * 1024;
+inline constexpr std::size_t kMaxJsonSyntaxBytes = 4 * 1024 * 1024;
+inline constexpr std::size_t kMaxJsonDepth = 256;
+
 }  // namespace roost::files

@@ -2,10 +2,9 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
 #include <string_view>
 
-#include "client/files/byte_source.h"
+#include "client/files/lookahead.h"
 
 namespace roost::files {
 
@@ -15,33 +14,21 @@ struct Line {
   std::uint64_t number = 0;
 };
 
-// Splits UTF-8 text into lines. Every format reads through it, so this is the one place that
-// counts lines, checks the encoding and drops a byte-order mark. Throws FileError.
+// Splits text into lines. Throws FileError.
 class LineReader {
  public:
-  // `source` must outlive the reader.
-  explicit LineReader(ByteSource& source);
-
-  // The first few kilobytes, unchecked, to tell the format by. Valid until next() is called.
-  std::string_view opening() const;
+  // `text` must outlive the reader.
+  explicit LineReader(Lookahead& text, std::uint64_t first_number = 1)
+      : text_(text), next_number_(first_number) {}
 
   // The line is valid until the next call.
   std::optional<Line> next();
 
- private:
-  std::string_view unread() const {
-    return std::string_view(buffer_).substr(start_, end_ - start_);
-  }
-  // Reads more, and moves what is unread. False at the end of the source.
-  bool refill();
-  void check(std::string_view text) const;
+  std::uint64_t next_number() const { return next_number_; }
 
-  ByteSource& source_;
-  std::string buffer_;
-  std::size_t start_ = 0;
-  std::size_t end_ = 0;
-  bool exhausted_ = false;
-  std::uint64_t number_ = 0;
+ private:
+  Lookahead& text_;
+  std::uint64_t next_number_;
 };
 
 }  // namespace roost::files

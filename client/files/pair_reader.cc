@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/files/dialect.h"
 #include "client/files/escape.h"
 #include "client/files/format.h"
 #include "client/files/limits.h"
@@ -25,21 +26,23 @@ bool names_first_column(std::string_view cell) {
       kFirstColumnNames, [&](std::string_view name) { return equal_ignoring_case(cell, name); });
 }
 
-std::size_t filled_width(std::span<const std::string_view> cells) {
-  std::size_t width = cells.size();
-  while (width > 0 && is_blank(cells[width - 1])) --width;
-  return width;
-}
-
 }  // namespace
 
-PairReader::PairReader(ByteSource& source, std::string_view path, const PairOptions& options)
-    : lines_(source), splitter_(lines_, path, options.separator) {
-  require_plain_text(path, lines_.opening(), "Convert it to CSV, with one pair in each row.");
-  const bool has_header = options.header.value_or(table_format_of(path).has_value());
+PairReader::PairReader(TextFile& file, const PairOptions& options) : lines_(file.lines()) {
+  const bool table = is_table(file.format());
+  bool has_header = options.header.value_or(table);
+  if (is_json(file.format())) {
+    json_.emplace(file);
+    reading_.is_empty = json_->is_empty();
+    reading_.header = json_->names();
+    has_header = has_header && !reading_.header;
+  } else {
+    const Dialect dialect = read_dialect(file, {.has_header = table && has_header});
+    splitter_.emplace(file, dialect.is_given ? dialect.separator : std::optional<char>());
+  }
   if (has_header) {
     read_header();
-  } else if (lines_.opening().starts_with("%%MatrixMarket") && first(Doubt::kHeader)) {
+  } else if (file.opening().starts_with("%%MatrixMarket") && first(Doubt::kHeader)) {
     warn("the first row of a Matrix Market file gives its size. Pass --header to skip it.");
   }
 }
@@ -49,13 +52,14 @@ std::optional<Pair> PairReader::next() {
     const Cells cells = *row;
     const std::string_view left = cells[0];
     const std::string_view right = cells[1];
-    const bool no_left = is_blank(left);
-    const bool no_right = is_blank(right);
+    const bool is_exact = json_ && json_->is_export();
+    const bool no_left = !is_exact && is_blank(left);
+    const bool no_right = !is_exact && is_blank(right);
     reading_.empty_cells += (no_left ? 1U : 0U) + (no_right ? 1U : 0U);
     if (no_left && no_right) continue;
 
-    check_header(cells);
-    check_width(cells);
+    if (splitter_ || !reading_.header) check_header(cells);
+    if (splitter_) check_width(cells);
     check_elements(cells);
     if (no_left) return Pair{right, right, line_};
     if (no_right) return Pair{left, left, line_};
@@ -67,11 +71,19 @@ std::optional<Pair> PairReader::next() {
 }
 
 std::optional<PairReader::Cells> PairReader::next_row() {
+  if (splitter_) return next_text_row();
+  const std::optional<Cells> cells = json_->next();
+  line_ = json_->line();
+  return cells;
+}
+
+std::optional<PairReader::Cells> PairReader::next_text_row() {
   while (const std::optional<Line> line = lines_.next()) {
     line_ = line->number;
     if (skips(*line)) continue;
-    const Cells cells = splitter_.split(*line);
-    reading_.separator = splitter_.separator();
+    const Cells cells = splitter_->split(*line);
+    reading_.is_empty = false;
+    reading_.separator = splitter_->separator();
     if (cells.size() >= 2) return cells;
     if (filled_width(cells) == 0) continue;
     const std::string advice =
@@ -88,11 +100,6 @@ std::optional<PairReader::Cells> PairReader::next_row() {
 bool PairReader::skips(const Line& line) {
   const std::string_view text = trimmed(line.text);
   if (text.empty()) return true;
-  if (!reading_.separator && line.text.starts_with("sep=") && line.text.size() > 4 &&
-      line.text.size() <= 7 && is_separator(line.text[4])) {
-    splitter_.declare(line.text[4]);  // As Excel reads it.
-    return true;
-  }
   if (!is_comment(text)) return false;
   ++reading_.comment_lines;
   const bool like_a_row = reading_.separator && text.size() > 1 && text[1] != ' ' &&
@@ -113,8 +120,8 @@ void PairReader::read_header() {
   const Cells cells = *row;
   if (is_blank(cells[0]) || is_blank(cells[1])) {
     throw FileError(line_, "the header does not name both of the first two columns",
-                    "The pairs must be in those: remove a title, or a column of row numbers. If "
-                    "the row is data, pass --no-header.");
+                    fmt::format("The pairs must be in those: remove a column of row numbers. If the row is a "
+                    "title, pass --skip {}, and if it is data, --no-header.", line_));
   }
   reading_.header = {std::string(cells[0]), std::string(cells[1])};
   width_ = cells.size();
@@ -160,15 +167,14 @@ void PairReader::check_header(Cells cells) {
 void PairReader::check_width(Cells cells) {
   const std::size_t filled = filled_width(cells);
   if (width_ == 0) width_ = cells.size();
-  const std::string_view separators = separator_name(*reading_.separator);
-  if (reading_.header && filled > width_) {
+    if (reading_.header && filled > width_) {
     throw FileError(line_, fmt::format("the row has {} columns, and the header {}", filled, width_),
                     fmt::format("Put quotes around an element that holds {}, or name every column.",
-                                separators));
+                                separator_name(*reading_.separator)));
   }
   if ((filled > width_ || cells.size() < width_) && first(Doubt::kWidth)) {
     warn(fmt::format("the row has {} columns, and the first {}. An element with {} needs quotes.",
-                     cells.size(), width_, separators));
+                     cells.size(), width_, separator_name(*reading_.separator)));
   }
   if (*reading_.separator == ' ' && !reading_.header && cells.size() > 2 &&
       cells[2].find_first_of("0123456789") == std::string_view::npos && first(Doubt::kExtraText)) {
@@ -199,11 +205,14 @@ void PairReader::check_elements(Cells cells) {
 
 void PairReader::warn_at_end() {
   std::vector<Warning>& warnings = reading_.warnings;
-  if (const auto line = splitter_.spaced_row()) {
+  if (const auto line = splitter_ ? splitter_->spaced_row() : std::nullopt) {
     warnings.push_back({*line, "the row has no tab, so it was split at its spaces."});
   }
-  if (const auto line = splitter_.spanning_row()) {
+  if (const auto line = splitter_ ? splitter_->spanning_row() : std::nullopt) {
     warnings.push_back({*line, "a quoted cell spans lines, so they became one row."});
+  }
+  if (json_ && json_->saw_set_name()) {
+    warnings.push_back({.text = "the sets' names were left out. `roost backup` keeps them."});
   }
   if (reading_.pairs == 0) warnings.push_back({.text = "no row has two elements."});
 }

@@ -9,16 +9,15 @@
 #include <string_view>
 #include <vector>
 
-#include "client/files/byte_source.h"
 #include "client/files/file_error.h"
-#include "client/files/line_reader.h"
+#include "client/files/json_pairs.h"
 #include "client/files/pair_splitter.h"
+#include "client/files/text_file.h"
 
 namespace roost::files {
 
 struct PairOptions {
-  std::optional<bool> header;     // By default, only a .csv or .tsv file has one.
-  std::optional<char> separator;  // By default, the first row decides.
+  std::optional<bool> header;  // By default, only CSV and TSV have one.
 };
 
 // The first two cells of a row. If one was empty, both are the other.
@@ -32,7 +31,8 @@ struct Pair {
 struct PairReading {
   using Cells = std::array<std::string, 2>;
 
-  std::optional<char> separator;  // Unset if there are no rows.
+  bool is_empty = true;           // Without a row, a header or even a pair of brackets.
+  std::optional<char> separator;  // Unset for JSON.
   std::optional<Cells> header;
   std::optional<Cells> first_pair;
   std::uint64_t pairs = 0;  // Rows with both cells filled.
@@ -41,12 +41,12 @@ struct PairReading {
   std::vector<Warning> warnings;  // At most one of each kind.
 };
 
-// Turns an edge list or a table into pairs of elements, in bounded memory. Whatever it cannot read
+// Turns an edge list, a table or JSON into pairs of elements, in bounded memory. Whatever it cannot read
 // for certain it refuses with a FileError.
 class PairReader {
  public:
-  // `path` only serves to tell whether the file is a table. `source` must outlive the reader.
-  PairReader(ByteSource& source, std::string_view path, const PairOptions& options);
+  // `file` must outlive the reader.
+  PairReader(TextFile& file, const PairOptions& options);
 
   // The pair is valid until the next call.
   std::optional<Pair> next();
@@ -59,6 +59,7 @@ class PairReader {
 
   // Sets line_, and gives at least two cells.
   std::optional<Cells> next_row();
+  std::optional<Cells> next_text_row();
   bool skips(const Line& line);
   void read_header();
   void check_header(Cells cells);
@@ -69,8 +70,10 @@ class PairReader {
   bool first(Doubt doubt);
   void warn(std::string text) { reading_.warnings.push_back({line_, std::move(text)}); }
 
-  LineReader lines_;
-  PairSplitter splitter_;
+  LineReader& lines_;
+  // One of these is set.
+  std::optional<PairSplitter> splitter_;
+  std::optional<JsonPairs> json_;
   PairReading reading_;
   std::uint64_t line_ = 0;
   std::size_t width_ = 0;  // Of the header, or else of the first row.

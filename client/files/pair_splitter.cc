@@ -39,11 +39,14 @@ bool straddles_decimal_comma(std::string_view left, std::string_view right) {
          looks_like_number(left.substr(left.rfind(' ') + 1)) && looks_like_number(right);
 }
 
-FileError two_readings(std::uint64_t line, char one, char other) {
-  return FileError(line,
-                   fmt::format("the row could be split at its {} or at its {}", separator_name(one),
-                               separator_name(other)),
-                   "Say which with --separator.");
+// Whether a space stands anywhere but beside a pipe.
+bool has_space_between_pipes(std::string_view text) {
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find('|', start), text.size());
+    if (holds(trimmed(text.substr(start, end - start)), ' ')) return true;
+    start = end + 1;
+  }
+  return false;
 }
 
 // Moves a quoted word from the start of `rest` to the end of `out`, without its quoting.
@@ -64,18 +67,12 @@ void take_quoted_word(std::string_view& rest, std::string& out, std::uint64_t li
 
 }  // namespace
 
-PairSplitter::PairSplitter(LineReader& lines, std::string_view path, std::optional<char> separator)
-    : lines_(lines),
-      named_csv_(table_format_of(path) == Format::kCsv),
-      named_table_(table_format_of(path).has_value()),
+PairSplitter::PairSplitter(TextFile& file, std::optional<char> separator)
+    : lines_(file.lines()),
+      named_csv_(file.format() == Format::kCsv),
+      named_table_(is_table(file.format())),
       guessing_(!separator),
       separator_(separator) {}
-
-void PairSplitter::declare(char separator) {
-  if (!guessing_) return;
-  guessing_ = false;
-  separator_ = separator;
-}
 
 const std::vector<std::string_view>& PairSplitter::split(const Line& line) {
   if (!separator_) separator_ = detect(line);
@@ -110,18 +107,18 @@ char PairSplitter::detect(const Line& line) const {
   if (commas && semicolons) throw two_readings(line.number, ',', ';');
   if (commas || semicolons) {
     const char found = commas ? ',' : ';';
+    if (!named_table_ && holds(text, '|')) throw two_readings(line.number, found, '|');
     if (text.find(" # ") < text.find(found)) throw two_readings(line.number, found, ' ');
     return found;
   }
   if (holds(line.text, '\t')) return '\t';
   if (holds(text, '|')) {
-    throw FileError(line.number, "the fields seem to be separated by pipes",
-                    "Use commas, semicolons, tabs or spaces. If the pipes are data, pass "
-                    "--separator.");
+    if (!named_table_ && has_space_between_pipes(text)) throw two_readings(line.number, '|', ' ');
+    return '|';
   }
   if (named_table_ && holds(text, ' ')) {
-    throw FileError(line.number, "the row has no comma, semicolon or tab",
-                    "If it is a title, remove it. To split at spaces, pass --separator space.");
+    throw FileError(line.number, "the row has no comma, semicolon, tab or pipe",
+                    fmt::format("If it is a title, pass --skip {}. To split at spaces, pass --separator space.", line.number));
   }
   return ' ';
 }

@@ -9,6 +9,7 @@
 
 #include "client/files/line_reader.h"
 #include "client/files/row_reader.h"
+#include "client/files/text_file.h"
 
 namespace roost::files {
 
@@ -18,14 +19,11 @@ namespace roost::files {
 class PairSplitter {
  public:
   // Without a `separator`, the first row decides. A space stands for any run of spaces and tabs.
-  // `lines` must outlive the splitter, which reads on from it when a quoted cell spans lines.
-  PairSplitter(LineReader& lines, std::string_view path, std::optional<char> separator);
+  // `file` must outlive the splitter, which reads on from it when a quoted cell spans lines.
+  PairSplitter(TextFile& file, std::optional<char> separator);
 
   // The cells of the row that starts with `line`. They are valid until the next call.
   const std::vector<std::string_view>& split(const Line& line);
-
-  // Settles the separator, unless the user has.
-  void declare(char separator);
 
   std::optional<char> separator() const { return separator_; }
   // The first of each: a row among tabs that was split at spaces, and a row that spans lines.

@@ -129,7 +129,10 @@ void RowReader::refuse_quote(const Line& line, std::size_t position) const {
         kHowToQuote);
   }
   if (field_ends_.empty() && is_separator(line.text[position])) {
-    throw wrong_separator(line.number, line.text[position], separator_);
+    throw FileError(line.number,
+                    fmt::format("the fields seem to be separated by {}, not {}",
+                                separator_name(line.text[position]), separator_name(separator_)),
+                    "Use one separator in all rows, and name it with --separator.");
   }
   throw FileError(line.number,
                   fmt::format("text follows the closing quote of field {}", field_ends_.size() + 1),

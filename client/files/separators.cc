@@ -3,11 +3,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <locale>
 #include <map>
+#include <utility>
 #include <vector>
+
+#include "client/files/text.h"
 
 namespace roost::files {
 namespace {
+
+constexpr auto kNamedSeparators = std::to_array<std::pair<char, std::string_view>>(
+    {{',', "comma"}, {'\t', "tab"}, {';', "semicolon"}, {'|', "pipe"}, {' ', "space"}});
 
 std::vector<std::string_view> nonempty_lines(std::string_view text) {
   std::vector<std::string_view> lines;
@@ -19,27 +27,30 @@ std::vector<std::string_view> nonempty_lines(std::string_view text) {
   return lines;
 }
 
-std::string advice_for(char found) {
-  if (found == ',') return "Pass --format csv.";
-  if (found == '\t') return "Pass --format tsv.";
-  return "Save the file with commas or tabs between its fields.";
-}
-
 }  // namespace
 
-std::string_view separator_name(char separator) {
-  switch (separator) {
-    case '\t':
-      return "tabs";
-    case ',':
-      return "commas";
-    case ';':
-      return "semicolons";
-    case ' ':
-      return "spaces";
-    default:
-      return "pipes";
+std::optional<char> parse_separator(std::string_view word) {
+  for (const auto& [separator, name] : kNamedSeparators) {
+    if (word == name || word == std::string_view(&separator, 1)) return separator;
   }
+  if (word == "\\t") return '\t';
+  if (word.size() != 1 || word == "\"") return std::nullopt;
+  return std::ispunct(word.front(), std::locale::classic()) ? word.front() : std::optional<char>();
+}
+
+std::optional<char> declared_separator(std::string_view line) {
+  if (line.starts_with('"')) line.remove_prefix(1);
+  if (line.size() < 5 || !equal_ignoring_case(line.substr(0, 4), "sep=")) return std::nullopt;
+  // A spreadsheet that saves the line again pads it to the width of the table.
+  const std::size_t other = line.find_first_not_of(std::string(kSeparators) + " \"", 5);
+  return other == std::string_view::npos ? parse_separator(line.substr(4, 1)) : std::nullopt;
+}
+
+std::string separator_name(char separator) {
+  for (const auto& [known, name] : kNamedSeparators) {
+    if (known == separator) return fmt::format("{}s", name);
+  }
+  return fmt::format("\"{}\"", separator);
 }
 
 std::size_t count_outside_quotes(std::string_view text, char separator) {
@@ -52,25 +63,11 @@ std::size_t count_outside_quotes(std::string_view text, char separator) {
   return count;
 }
 
-std::optional<char> rival_separator(std::string_view text, char expected) {
-  std::optional<char> rival;
-  std::size_t needed = std::max<std::size_t>(count_outside_quotes(text, expected), 1);
-  for (const char separator : kSeparators) {
-    const std::size_t count = count_outside_quotes(text, separator);
-    if (separator != expected && count >= needed) {
-      rival = separator;
-      needed = count + 1;
-    }
-  }
-  return rival;
-}
-
-FileError wrong_separator(std::uint64_t line, char found, char expected) {
+FileError two_readings(std::uint64_t line, char one, char other) {
   return FileError(line,
-                   fmt::format("the fields seem to be separated by {}, not {}",
-                               separator_name(found), separator_name(expected)),
-                   fmt::format("{} If the {} are data, put their field in quotes.",
-                               advice_for(found), separator_name(found)));
+                   fmt::format("the row could be split at its {} or at its {}", separator_name(one),
+                               separator_name(other)),
+                   "Say which with --separator comma|semicolon|tab|pipe|space.");
 }
 
 std::optional<char> table_separator(std::string_view opening) {

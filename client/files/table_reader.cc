@@ -13,7 +13,13 @@
 namespace roost::files {
 namespace {
 
-bool is_padded(std::string_view field) { return field.starts_with(' ') && !is_blank(field); }
+DialectHints hints_of(const ReadOptions& options) {
+  DialectHints hints{.has_header = options.header};
+  for (const auto& column : {options.key, options.value}) {
+    if (column && options.header && !looks_like_number(*column)) hints.names.push_back(*column);
+  }
+  return hints;
+}
 
 bool names_a_total(std::string_view key) {
   return std::ranges::any_of(std::array{"total", "totals", "total:", "grand total", "sum"},
@@ -22,11 +28,9 @@ bool names_a_total(std::string_view key) {
 
 }  // namespace
 
-TableReader::TableReader(LineReader lines, Format format, const ReadOptions& options)
-    : EntryReader(format),
-      separator_(format == Format::kTsv ? '\t' : ','),
-      lines_(std::move(lines)),
-      rows_(lines_, separator_) {
+TableReader::TableReader(TextFile& file, const ReadOptions& options)
+    : dialect_(read_dialect(file, hints_of(options))), rows_(file.lines(), dialect_.separator) {
+  if (dialect_.rival) throw two_readings(dialect_.first_line, dialect_.separator, *dialect_.rival);
   const Row* const first = next_filled_row();
   if (first == nullptr) {
     if (!options.header) return;
@@ -34,7 +38,13 @@ TableReader::TableReader(LineReader lines, Format format, const ReadOptions& opt
                     "Check the program that wrote it.");
   }
   check_first_row(*first, options.header);
-  columns_.emplace(*first, options.header);
+  // Empty columns at the end must not turn a table of two columns into one of whole rows.
+  const std::size_t used = options.value ? first->fields.size()
+                                         : std::max({dialect_.filled_width, filled_width(first->fields),
+                                                     std::size_t{2}});
+  columns_ = options.header ? Columns::named_by(*first) : Columns::numbered(*first, used);
+  reading_.is_empty = false;
+  if (first->fields.size() > 1) reading_.separator = dialect_.separator;
   choose_columns(options);
   if (!options.header) pending_ = first;
 }
@@ -66,24 +76,7 @@ const Row* TableReader::next_filled_row() {
 }
 
 void TableReader::check_first_row(const Row& row, bool is_header) {
-  if (row.fields.front().starts_with("sep=") && row.text.size() <= 7) {
-    throw FileError(row.line, "a \"sep=\" line stands above the table",
-                    "Remove it, and save the file with commas or tabs between its fields.");
-  }
-  if (const std::optional<char> rival = rival_separator(row.text, separator_)) {
-    // A tab is hardly ever there by chance, but a comma can be a decimal one. Data may well hold
-    // semicolons, while names do not.
-    const bool split_at_commas = separator_ == ',' && row.fields.size() > 1;
-    if (row.fields.size() == 1 || (split_at_commas && is_header)) {
-      throw wrong_separator(row.line, *rival, separator_);
-    }
-    if (split_at_commas) {
-      reading_.warnings.push_back(
-          {row.line, fmt::format("the row holds {}, but was split only at its commas.",
-                                 separator_name(*rival))});
-    }
-  }
-  if (std::ranges::any_of(std::span(row.fields).subspan(1), is_padded)) {
+  if (has_padded_field(row.fields)) {
     reading_.warnings.push_back(
         {row.line, "a space follows a separator. In keys and values, such spaces are kept."});
   }
@@ -110,11 +103,6 @@ void TableReader::choose_columns(const ReadOptions& options) {
 }
 
 void TableReader::check_row(const Row& row) {
-  // Under a title, a table with another separator would pass for one with a single column.
-  if (columns_->named().size() == 1) {
-    const std::optional<char> rival = rival_separator(row.text, separator_);
-    if (rival) throw wrong_separator(row.line, *rival, separator_);
-  }
   columns_->check(row);
   if (is_blank(row.fields[key_])) {
     throw FileError(
@@ -122,8 +110,16 @@ void TableReader::check_row(const Row& row) {
         fmt::format("the row has no key: column {} is empty", in_quotes(columns_->name(key_))),
         "Fill it in, remove the row, or choose another column with --key.");
   }
+  warn_if_padded(row.fields[key_], row.line);
+  if (first_width_ == 0) first_width_ = row.fields.size();
+  if (row.fields.size() != first_width_ && !std::exchange(saw_other_width_, true)) {
+    reading_.warnings.push_back(
+        {row.line, fmt::format("the row has {} fields, and the first row of data {}. The extra ones "
+                               "are empty, but if a field holds the separator, it needs quotes.",
+                               row.fields.size(), first_width_)});
+  }
   // Many programs write TSV without quoting, and then two stray quotes swallow the rows between.
-  if (separator_ == '\t' && row.last_line > row.line &&
+  if (dialect_.separator == '\t' && row.last_line > row.line &&
       !std::exchange(saw_quoted_line_break_, true)) {
     reading_.warnings.push_back(
         {row.line, fmt::format("a quoted field runs on to line {}, so these lines became one row.",
@@ -134,12 +130,8 @@ void TableReader::check_row(const Row& row) {
 std::string_view TableReader::as_json(const Row& row) {
   json_.clear();
   for (const std::size_t position : columns_->named()) {
-    json_ += json_.empty() ? '{' : ',';
-    append_json_string(json_, columns_->name(position));
-    json_ += ':';
-    append_json_string(json_, row.fields[position]);
+    append_json_member(json_, columns_->name(position), row.fields[position]);
   }
-  json_ += '}';
   return json_;
 }
 

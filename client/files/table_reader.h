@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "client/files/columns.h"
+#include "client/files/dialect.h"
 #include "client/files/entry_reader.h"
-#include "client/files/line_reader.h"
 #include "client/files/row_reader.h"
 
 namespace roost::files {
@@ -16,7 +16,7 @@ namespace roost::files {
 // The formats `csv` and `tsv`: each row that is not blank gives a key and a value.
 class TableReader final : public EntryReader {
  public:
-  TableReader(LineReader lines, Format format, const ReadOptions& options);
+  TableReader(TextFile& file, const ReadOptions& options);
 
  private:
   std::optional<Entry> read() override;
@@ -27,8 +27,7 @@ class TableReader final : public EntryReader {
   void check_row(const Row& row);
   std::string_view as_json(const Row& row);
 
-  char separator_;
-  LineReader lines_;
+  Dialect dialect_;
   RowReader rows_;
   const Row* pending_ = nullptr;    // The first row, if it is data and is yet to be returned.
   std::optional<Columns> columns_;  // Unset only if there are no rows.
@@ -37,6 +36,8 @@ class TableReader final : public EntryReader {
   std::string json_;
   std::string last_key_;
   std::uint64_t last_line_ = 0;
+  std::size_t first_width_ = 0;  // Of the first row of data.
+  bool saw_other_width_ = false;
   bool saw_quoted_line_break_ = false;
 };
 

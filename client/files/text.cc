@@ -1,5 +1,6 @@
 #include "client/files/text.h"
 
+#include <algorithm>
 #include <clocale>
 #include <cstdint>
 #include <cstring>
@@ -51,20 +52,20 @@ std::optional<Character> first_character(std::string_view bytes) {
   return Character{code, size};
 }
 
-std::size_t utf8_prefix_size(std::string_view bytes) {
+std::size_t ascii_prefix_size(std::string_view bytes) {
   std::string_view rest = bytes;
-  while (!rest.empty()) {
-    if (starts_with_eight_ascii(rest)) {
-      rest.remove_prefix(8);
-    } else if (static_cast<unsigned char>(rest.front()) < 0x80) {
-      rest.remove_prefix(1);
-    } else if (const auto character = first_character(rest)) {
-      rest.remove_prefix(character->size);
-    } else {
-      break;
-    }
-  }
+  while (starts_with_eight_ascii(rest)) rest.remove_prefix(8);
+  while (!rest.empty() && static_cast<unsigned char>(rest.front()) < 0x80) rest.remove_prefix(1);
   return bytes.size() - rest.size();
+}
+
+std::size_t utf8_prefix_size(std::string_view bytes) {
+  std::size_t size = ascii_prefix_size(bytes);
+  while (const auto character = first_character(bytes.substr(size))) {
+    size += character->size;
+    size += ascii_prefix_size(bytes.substr(size));
+  }
+  return size;
 }
 
 std::string_view trimmed(std::string_view text) {
@@ -83,10 +84,22 @@ std::string_view trimmed(std::string_view text) {
   }
 }
 
+std::size_t filled_width(std::span<const std::string_view> cells) {
+  std::size_t width = cells.size();
+  while (width > 0 && is_blank(cells[width - 1])) --width;
+  return width;
+}
+
+bool has_padded_field(std::span<const std::string_view> fields) {
+  return !fields.empty() && std::ranges::any_of(fields.subspan(1), [](std::string_view field) {
+    return field.starts_with(' ') && !is_blank(field);
+  });
+}
+
 bool looks_like_number(std::string_view text) {
   text = trimmed(text);
   return text.find_first_of("0123456789") != std::string_view::npos &&
-         text.find_first_not_of("0123456789+-.") == std::string_view::npos;
+         text.find_first_not_of("0123456789+-.,") == std::string_view::npos;
 }
 
 std::size_t display_width(std::string_view text) {

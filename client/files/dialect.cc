@@ -1,0 +1,212 @@
+#include "client/files/dialect.h"
+
+#include <algorithm>
+#include <span>
+#include <tuple>
+
+#include "client/files/columns.h"
+#include "client/files/row_reader.h"
+#include "client/files/separators.h"
+#include "client/files/text.h"
+
+namespace roost::files {
+namespace {
+
+constexpr std::size_t kSampledRows = 200;
+constexpr std::size_t kMaxTitleRows = 50;
+// More than these, with no empty row below them, are rather a table with one column.
+constexpr std::ptrdiff_t kMaxAdjoiningTitleRows = 3;
+
+// What matters about a row that is not blank. One that cannot be parsed counts as a single cell.
+struct Shape {
+  std::uint64_t line = 0;
+  std::size_t width = 1;
+  std::size_t filled_width = 1;
+  std::size_t filled_cells = 1;
+  bool follows_blank_row = false;
+  bool starts_blank = false;
+  bool is_comment = false;
+  bool is_labelled = false;  // As in "Exported:,2024-01-31".
+  bool has_number = false;
+  bool is_padded = false;
+  bool has_names = false;     // All that the user expects.
+  bool splits_quotes = false;  // Every separator in it stands between quotes.
+};
+
+using Shapes = std::span<const Shape>;
+
+Shape shape_of(const Row& row, char separator, const DialectHints& hints) {
+  const std::span fields = row.fields;
+  const auto is_label = [](std::string_view field) { return trimmed(field).ends_with(':'); };
+  const auto is_present = [&](std::string_view name) {
+    return std::ranges::any_of(fields, [&](auto field) { return same_name(field, name); });
+  };
+  return {
+      .line = row.line,
+      .width = fields.size(),
+      .filled_width = filled_width(fields),
+      .filled_cells = fields.size() - static_cast<std::size_t>(std::ranges::count_if(fields, is_blank)),
+      .starts_blank = is_blank(fields.front()),
+      .is_comment = row.text.starts_with('#'),
+      .is_labelled = is_label(fields.front()) && std::ranges::count_if(fields, is_label) == 1,
+      .has_number = std::ranges::any_of(fields, looks_like_number),
+      .is_padded = has_padded_field(fields),
+      .has_names = !hints.names.empty() && std::ranges::all_of(hints.names, is_present),
+      .splits_quotes = count_outside_quotes(row.text, separator) == 0};
+}
+
+std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hints) {
+  const std::string_view opening = file.opening();
+  MemorySource source(opening);
+  Lookahead text(source);
+  LineReader lines(text, file.lines().next_number());
+  std::optional<RowReader> rows(std::in_place, lines, separator);
+  std::vector<Shape> shapes;
+  bool follows_blank_row = false;
+  while (shapes.size() < kSampledRows) {
+    const std::optional<Line> line = lines.next();
+    if (!line) {
+      const bool last_is_cut = opening.size() == TextFile::kOpeningBytes;
+      if (last_is_cut && shapes.size() > 1) shapes.pop_back();
+      break;
+    }
+    try {
+      const Row& row = rows->starting_with(*line);
+      if (filled_width(row.fields) == 0) {
+        follows_blank_row = true;
+        continue;
+      }
+      shapes.push_back(shape_of(row, separator, hints));
+    } catch (const FileError&) {
+      shapes.push_back({.line = line->number});
+      rows.emplace(lines, separator);
+    }
+    shapes.back().follows_blank_row = std::exchange(follows_blank_row, false);
+  }
+  return shapes;
+}
+
+std::size_t count_fitting(Shapes rows, const Shape& header, std::size_t room) {
+  return static_cast<std::size_t>(std::ranges::count_if(rows, [&](const Shape& row) {
+    return row.width >= std::max<std::size_t>(header.filled_width, 2) && row.filled_width <= room;
+  }));
+}
+
+// Whether the rows `above` are a title, and not a header or data that `header` fails to fit.
+bool is_title(Shapes above, const Shape& header, Shapes below) {
+  const auto is_narrower = [&](const Shape& row) { return row.filled_cells < header.filled_cells; };
+  if (header.has_names) return header.follows_blank_row || std::ranges::all_of(above, is_narrower);
+  if (header.filled_cells < 2 || header.is_labelled ||
+      2 * count_fitting(below, header, header.filled_width) <= below.size()) {
+    return false;
+  }
+
+  // Some programs put an empty line after every row.
+  const bool is_set_apart = header.follows_blank_row && !below.front().follows_blank_row;
+  const bool is_wordy = !header.has_number && !header.is_padded;
+  const auto is_remark = [&](const Shape& row) { return row.is_comment && row.width != header.width; };
+  const auto is_heading = [&](const Shape& row) {
+    // A data frame leaves the first of its two columns without a name.
+    return row.filled_cells == 1 && (!row.starts_blank || header.filled_cells > 2);
+  };
+  if (std::ranges::all_of(above, is_remark)) return true;
+  if (!is_set_apart) {
+    return is_wordy && std::ssize(above) <= kMaxAdjoiningTitleRows &&
+           std::ranges::all_of(above, is_heading);
+  }
+  return std::ranges::all_of(above, [&](const Shape& row) {
+    return is_heading(row) || is_remark(row) ||
+           (is_wordy && (row.is_labelled || row.filled_width < header.filled_width));
+  });
+}
+
+std::size_t count_title_rows(Shapes rows) {
+  if (rows.front().has_names) return 0;
+  const auto has_names = [](const Shape& row) { return row.has_names; };
+  const bool goes_by_names = std::ranges::any_of(rows, has_names);
+  for (std::size_t i = 1; i < std::min(rows.size(), kMaxTitleRows + 1); ++i) {
+    if (goes_by_names == rows[i].has_names && is_title(rows.first(i), rows[i], rows.subspan(i + 1))) {
+      return i;
+    }
+  }
+  return 0;
+}
+
+// The table that one separator makes of the opening.
+struct Candidate {
+  char separator = ',';
+  Shape first;  // The header, or else the first row.
+  std::size_t title_rows = 0;
+  std::size_t misfits = 0;
+  std::size_t filled_width = 0;
+  bool splits_all = false;
+  bool splits_most = false;
+
+  bool is_table() const { return first.width > 1 || splits_most; }
+
+  auto rank() const {
+    return std::tuple(is_table(), first.has_names, splits_all && title_rows == 0,
+                      -static_cast<std::ptrdiff_t>(misfits + title_rows), !first.splits_quotes);
+  }
+
+  // Commas are often decimal ones. So they win only if no other separator is in every row, even
+  // one whose table is ragged.
+  bool rivals(const Candidate& best) const {
+    return splits_all && first.line == best.first.line && first.has_names == best.first.has_names &&
+           first.splits_quotes == best.first.splits_quotes &&
+           (misfits <= best.misfits || best.separator == ',');
+  }
+};
+
+Candidate try_separator(TextFile& file, char separator, const DialectHints& hints) {
+  const std::vector<Shape> shapes = sample(file, separator, hints);
+  if (shapes.empty()) return {.separator = separator};
+  const bool may_have_title = hints.has_header && !file.options().skip && separator != ' ';
+  const std::size_t title_rows = may_have_title ? count_title_rows(shapes) : 0;
+  const Shapes rows = Shapes(shapes).subspan(title_rows);
+  const auto split = std::ranges::count_if(rows, [](const Shape& row) { return row.width > 1; });
+  return {.separator = separator,
+          .first = rows.front(),
+          .title_rows = title_rows,
+          .misfits = rows.size() - count_fitting(rows, rows.front(), rows.front().width),
+          .filled_width = std::ranges::max(rows, {}, &Shape::filled_width).filled_width,
+          .splits_all = split == std::ssize(rows),
+          .splits_most = 2 * split > std::ssize(rows)};
+}
+
+std::optional<char> take_declaration(TextFile& file) {
+  const std::string_view opening = file.opening();
+  const auto declared = declared_separator(opening.substr(0, opening.find_first_of("\r\n")));
+  if (declared) file.lines().next();
+  return declared;
+}
+
+}  // namespace
+
+Dialect read_dialect(TextFile& file, const DialectHints& hints) {
+  const std::optional<char> declared = take_declaration(file);
+  const std::optional<char> given = file.options().separator ? file.options().separator : declared;
+  const char usual = file.format() == Format::kTsv ? '\t' : ',';
+
+  std::vector<Candidate> candidates = {try_separator(file, given.value_or(usual), hints)};
+  // A tab is hardly ever there by chance, so a TSV file that has them needs no second opinion.
+  if (!given && (usual != '\t' || !candidates.front().is_table())) {
+    for (const char separator : kSeparators) {
+      if (separator == usual) continue;
+      const Candidate candidate = try_separator(file, separator, hints);
+      if (candidate.is_table()) candidates.push_back(candidate);
+    }
+  }
+  const Candidate& best = *std::ranges::max_element(candidates, {}, &Candidate::rank);
+  Dialect dialect{.separator = best.separator,
+                  .is_given = given.has_value(),
+                  .first_line = best.first.line,
+                  .filled_width = best.filled_width};
+  for (const Candidate& other : candidates) {
+    if (&other != &best && other.rivals(best)) dialect.rival = other.separator;
+  }
+  if (best.title_rows > 0) file.skip_title(best.first.line - file.lines().next_number());
+  return dialect;
+}
+
+}  // namespace roost::files
