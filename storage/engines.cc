@@ -157,7 +157,7 @@ std::string describe(const Options& options) {
   if (options.max_set_size != 0) {
     return fmt::format("a forest with a maximum set size of {}", options.max_set_size);
   }
-  if (options.engine == EngineKind::kForest) return "a forest";
+  if (options.engine == EngineKind::kForest) return "a forest with no maximum set size";
   if (find_type(options.engine) == nullptr) return std::string(name_of(options.engine));
   return fmt::format("{} with {} hashing and a maximum load of {}", name_of(options.engine),
                      family_name(options.family), options.max_load);

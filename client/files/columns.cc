@@ -27,7 +27,9 @@ std::size_t to_number(std::string_view text) {
 
 Columns Columns::named_by(const Row& header) { return Columns(header, true, header.fields.size()); }
 
-Columns Columns::numbered(const Row& first, std::size_t used) { return Columns(first, false, used); }
+Columns Columns::numbered(const Row& first, std::size_t used) {
+  return Columns(first, false, used);
+}
 
 Columns::Columns(const Row& first, bool is_header, std::size_t used)
     : line_(first.line),
@@ -48,9 +50,8 @@ std::size_t Columns::find(std::string_view wanted) const {
   std::ranges::copy_if(named_, std::back_inserter(matches),
                        [&](std::size_t position) { return names_[position] == wanted; });
   if (matches.empty()) {
-    std::ranges::copy_if(named_, std::back_inserter(matches), [&](std::size_t position) {
-      return same_name(names_[position], wanted);
-    });
+    std::ranges::copy_if(named_, std::back_inserter(matches),
+                         [&](std::size_t position) { return same_name(names_[position], wanted); });
   }
   if (matches.size() == 1) return matches.front();
   if (matches.size() > 1) {
@@ -88,7 +89,8 @@ void Columns::check(const Row& row) const {
     if (position >= fields.size() || is_blank(fields[position])) continue;
     if (!has_header_) {
       throw FileError(
-          row.line, fmt::format("column {} holds data, but is empty in the first rows", position + 1),
+          row.line,
+          fmt::format("column {} holds data, but is empty in the first rows", position + 1),
           "Choose a column with --value, or give the file a header.");
     }
     throw FileError(
@@ -122,8 +124,9 @@ void Columns::refuse_width(const Row& row) const {
       row.line, cause,
       fmt::format("{0}\nIf line {1} is a title, pass --skip {1}. If it was split wrongly, pass "
                   "--separator.",
-                  width < names_.size() ? "Add the missing fields, even if empty, or remove the row."
-                                        : "If a field holds the separator, put it in quotes.",
+                  width < names_.size()
+                      ? "Add the missing fields, even if empty, or remove the row."
+                      : "If a field holds the separator, put it in quotes.",
                   line_));
 }
 

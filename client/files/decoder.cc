@@ -31,9 +31,9 @@ struct Mark {
 };
 
 // The mark of UTF-32LE starts with that of UTF-16LE, so it comes first.
-constexpr std::array kMarks = {
-    Mark{kByteOrderMark, "UTF-8"}, Mark{"\xFF\xFE\0\0"sv, "UTF-32LE"},
-    Mark{"\0\0\xFE\xFF"sv, "UTF-32BE"}, Mark{"\xFF\xFE", "UTF-16LE"}, Mark{"\xFE\xFF", "UTF-16BE"}};
+constexpr std::array kMarks = {Mark{kByteOrderMark, "UTF-8"}, Mark{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                               Mark{"\0\0\xFE\xFF"sv, "UTF-32BE"}, Mark{"\xFF\xFE", "UTF-16LE"},
+                               Mark{"\xFE\xFF", "UTF-16BE"}};
 
 // "UTF8" for "utf-8" and for Python's "utf_8_sig".
 std::string bare_name(std::string_view encoding) {
@@ -69,7 +69,8 @@ std::string shown(std::string_view bytes) {
 
 FileError mixed_encodings(std::uint64_t line, std::string_view text, std::uint64_t utf8_line) {
   return FileError(
-      line, fmt::format("the text is not valid UTF-8 at {}, but line {} holds UTF-8", text, utf8_line),
+      line,
+      fmt::format("the text is not valid UTF-8 at {}, but line {} holds UTF-8", text, utf8_line),
       kNameTheEncoding);
 }
 
@@ -78,8 +79,8 @@ FileError mixed_encodings(std::uint64_t line, std::string_view text, std::uint64
 Decoder::Decoder(Lookahead& bytes, const std::optional<std::string>& encoding) : bytes_(bytes) {
   if (encoding) use(*encoding);
   const std::string_view start = bytes_.first(1024);
-  const auto* const mark =
-      std::ranges::find_if(kMarks, [&](const Mark& known) { return start.starts_with(known.bytes); });
+  const auto* const mark = std::ranges::find_if(
+      kMarks, [&](const Mark& known) { return start.starts_with(known.bytes); });
   if (mark != kMarks.end()) {
     if (encoding && !bare_name(mark->encoding).starts_with(bare_name(*encoding))) {
       warnings_.push_back({.text = fmt::format("a byte-order mark shows that the text is {}, so "
@@ -111,7 +112,8 @@ void Decoder::use(std::string_view encoding) {
       return;
     }
   }
-  throw FileError(FileError::kWholeFile, fmt::format("there is no encoding {}", in_quotes(encoding)),
+  throw FileError(FileError::kWholeFile,
+                  fmt::format("there is no encoding {}", in_quotes(encoding)),
                   "Give --encoding a name such as utf-8, utf-16, windows-1252 or shift_jis. "
                   "`iconv -l` lists them.");
 }
@@ -151,7 +153,8 @@ void Decoder::choose_encoding() {
 }
 
 std::size_t Decoder::copy(std::string_view bytes, std::span<char> buffer) {
-  const std::size_t size = mode_ == Mode::kUtf8 ? utf8_prefix_size(bytes) : ascii_prefix_size(bytes);
+  const std::size_t size =
+      mode_ == Mode::kUtf8 ? utf8_prefix_size(bytes) : ascii_prefix_size(bytes);
   if (size == 0) refuse_next_bytes();
   bytes_.skip(size);
   return bytes.copy(buffer.data(), size);
@@ -213,7 +216,8 @@ void Decoder::refuse_next_bytes() {
   const std::string cause = mode_ == Mode::kGuessedWindows1252
                                 ? "neither UTF-8 nor Windows-1252"
                                 : fmt::format("not valid {}", encoding_);
-  throw FileError(lines_.line(), fmt::format("the text is {} at {}", cause, text), kNameTheEncoding);
+  throw FileError(lines_.line(), fmt::format("the text is {} at {}", cause, text),
+                  kNameTheEncoding);
 }
 
 }  // namespace roost::files

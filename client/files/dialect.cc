@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 #include <tuple>
+#include <utility>
 
 #include "client/files/columns.h"
 #include "client/files/row_reader.h"
@@ -23,13 +24,14 @@ struct Shape {
   std::size_t width = 1;
   std::size_t filled_width = 1;
   std::size_t filled_cells = 1;
+  bool is_spoiled = false;  // It cannot be parsed, and yet may have been meant as fields.
   bool follows_blank_row = false;
   bool starts_blank = false;
   bool is_comment = false;
   bool is_labelled = false;  // As in "Exported:,2024-01-31".
   bool has_number = false;
   bool is_padded = false;
-  bool has_names = false;     // All that the user expects.
+  bool has_names = false;      // All that the user expects.
   bool splits_quotes = false;  // Every separator in it stands between quotes.
 };
 
@@ -41,18 +43,18 @@ Shape shape_of(const Row& row, char separator, const DialectHints& hints) {
   const auto is_present = [&](std::string_view name) {
     return std::ranges::any_of(fields, [&](auto field) { return same_name(field, name); });
   };
-  return {
-      .line = row.line,
-      .width = fields.size(),
-      .filled_width = filled_width(fields),
-      .filled_cells = fields.size() - static_cast<std::size_t>(std::ranges::count_if(fields, is_blank)),
-      .starts_blank = is_blank(fields.front()),
-      .is_comment = row.text.starts_with('#'),
-      .is_labelled = is_label(fields.front()) && std::ranges::count_if(fields, is_label) == 1,
-      .has_number = std::ranges::any_of(fields, looks_like_number),
-      .is_padded = has_padded_field(fields),
-      .has_names = !hints.names.empty() && std::ranges::all_of(hints.names, is_present),
-      .splits_quotes = count_outside_quotes(row.text, separator) == 0};
+  return {.line = row.line,
+          .width = fields.size(),
+          .filled_width = filled_width(fields),
+          .filled_cells =
+              fields.size() - static_cast<std::size_t>(std::ranges::count_if(fields, is_blank)),
+          .starts_blank = is_blank(fields.front()),
+          .is_comment = row.text.starts_with('#'),
+          .is_labelled = is_label(fields.front()) && std::ranges::count_if(fields, is_label) == 1,
+          .has_number = std::ranges::any_of(fields, looks_like_number),
+          .is_padded = has_padded_field(fields),
+          .has_names = !hints.names.empty() && std::ranges::all_of(hints.names, is_present),
+          .splits_quotes = count_outside_quotes(row.text, separator) == 0};
 }
 
 std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hints) {
@@ -70,6 +72,7 @@ std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hi
       if (last_is_cut && shapes.size() > 1) shapes.pop_back();
       break;
     }
+    const bool has_separator = line->text.find(separator) != std::string_view::npos;
     try {
       const Row& row = rows->starting_with(*line);
       if (filled_width(row.fields) == 0) {
@@ -78,7 +81,8 @@ std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hi
       }
       shapes.push_back(shape_of(row, separator, hints));
     } catch (const FileError&) {
-      shapes.push_back({.line = line->number});
+      const bool spans_lines = lines.next_number() > line->number + 1;
+      shapes.push_back({.line = line->number, .is_spoiled = has_separator || spans_lines});
       rows.emplace(lines, separator);
     }
     shapes.back().follows_blank_row = std::exchange(follows_blank_row, false);
@@ -96,6 +100,7 @@ std::size_t count_fitting(Shapes rows, const Shape& header, std::size_t room) {
 bool is_title(Shapes above, const Shape& header, Shapes below) {
   const auto is_narrower = [&](const Shape& row) { return row.filled_cells < header.filled_cells; };
   if (header.has_names) return header.follows_blank_row || std::ranges::all_of(above, is_narrower);
+  if (std::ranges::any_of(above, &Shape::is_spoiled)) return false;
   if (header.filled_cells < 2 || header.is_labelled ||
       2 * count_fitting(below, header, header.filled_width) <= below.size()) {
     return false;
@@ -104,7 +109,9 @@ bool is_title(Shapes above, const Shape& header, Shapes below) {
   // Some programs put an empty line after every row.
   const bool is_set_apart = header.follows_blank_row && !below.front().follows_blank_row;
   const bool is_wordy = !header.has_number && !header.is_padded;
-  const auto is_remark = [&](const Shape& row) { return row.is_comment && row.width != header.width; };
+  const auto is_remark = [&](const Shape& row) {
+    return row.is_comment && row.width != header.width;
+  };
   const auto is_heading = [&](const Shape& row) {
     // A data frame leaves the first of its two columns without a name.
     return row.filled_cells == 1 && (!row.starts_blank || header.filled_cells > 2);
@@ -125,7 +132,8 @@ std::size_t count_title_rows(Shapes rows) {
   const auto has_names = [](const Shape& row) { return row.has_names; };
   const bool goes_by_names = std::ranges::any_of(rows, has_names);
   for (std::size_t i = 1; i < std::min(rows.size(), kMaxTitleRows + 1); ++i) {
-    if (goes_by_names == rows[i].has_names && is_title(rows.first(i), rows[i], rows.subspan(i + 1))) {
+    if (goes_by_names == rows[i].has_names &&
+        is_title(rows.first(i), rows[i], rows.subspan(i + 1))) {
       return i;
     }
   }

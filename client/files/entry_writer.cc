@@ -102,8 +102,9 @@ void EntryWriter::append_member(std::string& out, std::string_view element,
     ++writing_.unreadable_entries;
   }
   for (const std::string_view cell : cells) {
-    append_cell(out, cell, is_comment(cell) || cell.starts_with(kByteOrderMark) ||
-                               trimmed(cell).size() != cell.size());
+    append_cell(out, cell,
+                is_comment(cell) || cell.starts_with(kByteOrderMark) ||
+                    trimmed(cell).size() != cell.size());
     out += separator();
   }
   out += std::to_string(size) + '\n';

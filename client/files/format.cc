@@ -44,10 +44,9 @@ struct Extension {
 };
 
 constexpr std::array kExtensions = {
-    Extension{".csv", Format::kCsv},          
-    Extension{".tsv", Format::kTsv},          Extension{".tab", Format::kTsv},
-    Extension{".jsonl", Format::kJsonLines},  Extension{".ndjson", Format::kJsonLines},
-    Extension{".json", Format::kJson},
+    Extension{".csv", Format::kCsv},          Extension{".tsv", Format::kTsv},
+    Extension{".tab", Format::kTsv},          Extension{".jsonl", Format::kJsonLines},
+    Extension{".ndjson", Format::kJsonLines}, Extension{".json", Format::kJson},
 };
 
 constexpr std::string_view kGzipExtension = ".gz";

@@ -10,9 +10,8 @@ namespace roost::files {
 namespace {
 
 bool is_exported_member(const JsonRow& row) {
-  std::string storage;
-  return row.form == JsonRow::Form::kObject && row.find_bytes("element", storage) &&
-         row.find_bytes("representative", storage);
+  return row.form == JsonRow::Form::kObject && row.has_bytes("element") &&
+         row.has_bytes("representative");
 }
 
 }  // namespace

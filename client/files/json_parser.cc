@@ -44,30 +44,41 @@ std::string_view fault_of(simdjson::error_code error) {
   }
 }
 
-}  // namespace
+// Whether `field` is NAME or NAME_base64.
+bool holds_bytes_of(std::string_view field, std::string_view name) {
+  return field.starts_with(name) && (field == name || field.substr(name.size()) == "_base64");
+}
 
-const JsonField* JsonRow::find(std::string_view name) const {
+const JsonField* only_field(const JsonRow& row, std::string_view name, const auto& matches) {
   const JsonField* found = nullptr;
-  for (const JsonField& field : fields) {
-    if (field.name != name || std::exchange(found, &field) == nullptr) continue;
-    throw FileError(line, fmt::format("the row has two fields named {}", in_quotes(name)),
+  for (const JsonField& field : row.fields) {
+    if (!matches(field.name) || std::exchange(found, &field) == nullptr) continue;
+    throw FileError(row.line, fmt::format("the row has two fields for {}", in_quotes(name)),
                     "Remove one of them.");
   }
   return found;
 }
 
+}  // namespace
+
+const JsonField* JsonRow::find(std::string_view name) const {
+  return only_field(*this, name, [&](std::string_view other) { return other == name; });
+}
+
+bool JsonRow::has_bytes(std::string_view name) const {
+  return std::ranges::any_of(
+      fields, [&](const JsonField& field) { return holds_bytes_of(field.name, name); });
+}
+
 std::optional<std::string_view> JsonRow::find_bytes(std::string_view name,
                                                     std::string& storage) const {
-  const JsonField* const plain = find(name);
-  const JsonField* const encoded = find(std::string(name) + "_base64");
-  if (encoded == nullptr) return plain != nullptr ? std::optional(plain->text) : std::nullopt;
-  if (plain != nullptr) {
-    throw FileError(line, fmt::format(R"(the row has both "{}" and "{}")", name, encoded->name),
-                    "Remove one of them.");
-  }
-  std::optional<std::string> bytes = from_base64(encoded->text);
-  if (!bytes || encoded->kind != JsonField::Kind::kString) {
-    throw FileError(line, fmt::format(R"("{}" is not base64)", encoded->name),
+  const JsonField* const field =
+      only_field(*this, name, [&](std::string_view other) { return holds_bytes_of(other, name); });
+  if (field == nullptr) return std::nullopt;
+  if (field->name == name) return field->text;
+  std::optional<std::string> bytes = from_base64(field->text);
+  if (!bytes || field->kind != JsonField::Kind::kString) {
+    throw FileError(line, fmt::format("{} is not base64", in_quotes(field->name)),
                     "Use the standard alphabet, with padding.");
   }
   return storage = std::move(*bytes);

@@ -33,6 +33,8 @@ struct JsonRow {
   // The field of exactly this name, or null. Throws FileError if there are two.
   const JsonField* find(std::string_view name) const;
 
+  // Whether it has the field NAME or NAME_base64.
+  bool has_bytes(std::string_view name) const;
   // What append_json_field wrote under this name. It may be kept in `storage`. Throws FileError.
   std::optional<std::string_view> find_bytes(std::string_view name, std::string& storage) const;
 };
@@ -44,7 +46,8 @@ class JsonParser {
   JsonParser();
   ~JsonParser();
 
-  // `text` nests at most kMaxJsonDepth deep. The row is valid until the next call. Throws FileError.
+  // `text` nests at most kMaxJsonDepth deep. The row is valid until the next call. Throws
+  // FileError.
   const JsonRow& parse(std::string_view text, JsonRow::Form form, std::uint64_t line);
 
  private:

@@ -22,14 +22,11 @@ constexpr auto kExportedFields =
     std::to_array<std::string_view>({"key", "key_base64", "value", "value_base64", kExpiryField});
 
 bool has_exported_shape(const JsonRow& row) {
-  const auto has = [&](std::string_view start) {
-    return std::ranges::any_of(row.fields, [&](auto& field) { return field.name.starts_with(start); });
-  };
   const auto is_exported = [](const JsonField& field) {
     return std::ranges::find(kExportedFields, field.name) != kExportedFields.end();
   };
-  return row.form == Form::kObject && std::ranges::all_of(row.fields, is_exported) && has("key") &&
-         has("value");
+  return row.form == Form::kObject && std::ranges::all_of(row.fields, is_exported) &&
+         row.has_bytes("key") && row.has_bytes("value");
 }
 
 void check_key(const JsonField& key, std::uint64_t line, bool may_be_blank) {
@@ -39,9 +36,9 @@ void check_key(const JsonField& key, std::uint64_t line, bool may_be_blank) {
                     "first: jq .FIELD");
   }
   if (key.kind == Kind::kNull || (!may_be_blank && is_blank(key.text))) {
-    throw FileError(line,
-                    fmt::format("the row has no key: it is {}", is_blank(key.text) ? "empty" : "null"),
-                    "Fill it in, remove the row, or choose another field with --key.");
+    throw FileError(
+        line, fmt::format("the row has no key: it is {}", is_blank(key.text) ? "empty" : "null"),
+        "Fill it in, remove the row, or choose another field with --key.");
   }
 }
 
@@ -97,8 +94,9 @@ void JsonReader::choose_columns(const JsonRow& first, const ReadOptions& options
   const Columns columns =
       form_ == Form::kObject ? Columns::named_by(header) : Columns::numbered(header, width);
   const auto column_at = [&](std::size_t position) {
-    return Column{form_ == Form::kObject ? std::string(header.fields[position]) : columns.name(position),
-                  position};
+    return Column{
+        form_ == Form::kObject ? std::string(header.fields[position]) : columns.name(position),
+        position};
   };
   key_ = column_at(options.key ? columns.find(*options.key) : 0);
   if (options.value) {
@@ -126,9 +124,9 @@ std::optional<Entry> JsonReader::read() {
 
 void JsonReader::check_form(const JsonRow& row) const {
   if (row.form != form_) {
-    throw FileError(row.line,
-                    fmt::format("the row is another kind of value than that of line {}", first_line_),
-                    "Make all rows objects, or all arrays.");
+    throw FileError(
+        row.line, fmt::format("the row is another kind of value than that of line {}", first_line_),
+        "Make all rows objects, or all arrays.");
   }
   if (width_ && row.fields.size() > *width_) {
     throw FileError(row.line,

@@ -78,9 +78,10 @@ FileError bad_extent(Extent::End end, std::uint64_t line) {
       return FileError(line, "a string is not closed on its line",
                        R"(Add the missing quote, or write the line break as \n.)");
     case Extent::End::kTooLong:
-      return FileError(line, "the row is longer than 20 MiB, or than 4 MiB outside its strings",
-                       "Look for a missing bracket. If the file is one array of rows, or one object "
-                       "from keys to values, pass --format json.");
+      return FileError(
+          line, "the row is longer than 20 MiB, or than 4 MiB outside its strings",
+          "Look for a missing bracket. If the file is one array of rows, or one object "
+          "from keys to values, pass --format json.");
     case Extent::End::kTooDeep:
       return FileError(line, fmt::format("the row nests more than {} levels deep", kMaxJsonDepth),
                        "Look for a missing bracket, or store the value as a string.");
@@ -111,8 +112,12 @@ bool JsonRows::starts_with_row(const std::function<bool(const JsonRow&)>& is_row
   const Extent object(text_, false);
   if (object.end() != Extent::End::kWhole) return false;
   if (peek_token(object.size()) == '{') return true;
-  return object.fields() <= kMostFieldsOfLoneRow &&
-         is_row(parser_.parse(text_.first(object.size()), JsonRow::Form::kObject, lines_.line()));
+  if (object.fields() > kMostFieldsOfLoneRow) return false;
+  try {
+    return is_row(parser_.parse(text_.first(object.size()), JsonRow::Form::kObject, lines_.line()));
+  } catch (const FileError&) {
+    return false;  // Read field by field, it is refused with the very line.
+  }
 }
 
 const JsonRow* JsonRows::next() {

@@ -7,12 +7,12 @@
 
 namespace roost::files {
 
-KeyListReader::KeyListReader(TextFile& file, const ReadOptions& options)
-    : lines_(file.lines()) {
+KeyListReader::KeyListReader(TextFile& file, const ReadOptions& options) : lines_(file.lines()) {
   if (options.key || options.value || file.options().separator) {
-    throw FileError(FileError::kWholeFile,
-                    "the file is read as lines, which have no columns for --key, --value or --separator",
-                    "Pass --format csv or --format tsv.");
+    throw FileError(
+        FileError::kWholeFile,
+        "the file is read as lines, which have no columns for --key, --value or --separator",
+        "Pass --format csv or --format tsv.");
   }
   if (file.options().format) return;
   if (const std::optional<char> separator = table_separator(file.opening())) {

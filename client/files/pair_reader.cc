@@ -119,9 +119,11 @@ void PairReader::read_header() {
   }
   const Cells cells = *row;
   if (is_blank(cells[0]) || is_blank(cells[1])) {
-    throw FileError(line_, "the header does not name both of the first two columns",
-                    fmt::format("The pairs must be in those: remove a column of row numbers. If the row is a "
-                    "title, pass --skip {}, and if it is data, --no-header.", line_));
+    throw FileError(
+        line_, "the header does not name both of the first two columns",
+        fmt::format("The pairs must be in those: remove a column of row numbers. If the row is a "
+                    "title, pass --skip {}, and if it is data, --no-header.",
+                    line_));
   }
   reading_.header = {std::string(cells[0]), std::string(cells[1])};
   width_ = cells.size();
@@ -167,7 +169,7 @@ void PairReader::check_header(Cells cells) {
 void PairReader::check_width(Cells cells) {
   const std::size_t filled = filled_width(cells);
   if (width_ == 0) width_ = cells.size();
-    if (reading_.header && filled > width_) {
+  if (reading_.header && filled > width_) {
     throw FileError(line_, fmt::format("the row has {} columns, and the header {}", filled, width_),
                     fmt::format("Put quotes around an element that holds {}, or name every column.",
                                 separator_name(*reading_.separator)));

@@ -41,8 +41,8 @@ struct PairReading {
   std::vector<Warning> warnings;  // At most one of each kind.
 };
 
-// Turns an edge list, a table or JSON into pairs of elements, in bounded memory. Whatever it cannot read
-// for certain it refuses with a FileError.
+// Turns an edge list, a table or JSON into pairs of elements, in bounded memory. Whatever it cannot
+// read for certain it refuses with a FileError.
 class PairReader {
  public:
   // `file` must outlive the reader.

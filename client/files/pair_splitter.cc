@@ -117,8 +117,10 @@ char PairSplitter::detect(const Line& line) const {
     return '|';
   }
   if (named_table_ && holds(text, ' ')) {
-    throw FileError(line.number, "the row has no comma, semicolon, tab or pipe",
-                    fmt::format("If it is a title, pass --skip {}. To split at spaces, pass --separator space.", line.number));
+    throw FileError(
+        line.number, "the row has no comma, semicolon, tab or pipe",
+        fmt::format("If it is a title, pass --skip {}. To split at spaces, pass --separator space.",
+                    line.number));
   }
   return ' ';
 }

@@ -39,9 +39,10 @@ TableReader::TableReader(TextFile& file, const ReadOptions& options)
   }
   check_first_row(*first, options.header);
   // Empty columns at the end must not turn a table of two columns into one of whole rows.
-  const std::size_t used = options.value ? first->fields.size()
-                                         : std::max({dialect_.filled_width, filled_width(first->fields),
-                                                     std::size_t{2}});
+  const std::size_t used =
+      options.value
+          ? first->fields.size()
+          : std::max({dialect_.filled_width, filled_width(first->fields), std::size_t{2}});
   columns_ = options.header ? Columns::named_by(*first) : Columns::numbered(*first, used);
   reading_.is_empty = false;
   if (first->fields.size() > 1) reading_.separator = dialect_.separator;
@@ -114,9 +115,10 @@ void TableReader::check_row(const Row& row) {
   if (first_width_ == 0) first_width_ = row.fields.size();
   if (row.fields.size() != first_width_ && !std::exchange(saw_other_width_, true)) {
     reading_.warnings.push_back(
-        {row.line, fmt::format("the row has {} fields, and the first row of data {}. The extra ones "
-                               "are empty, but if a field holds the separator, it needs quotes.",
-                               row.fields.size(), first_width_)});
+        {row.line,
+         fmt::format("the row has {} fields, and the first row of data {}. The extra ones "
+                     "are empty, but if a field holds the separator, it needs quotes.",
+                     row.fields.size(), first_width_)});
   }
   // Many programs write TSV without quoting, and then two stray quotes swallow the rows between.
   if (dialect_.separator == '\t' && row.last_line > row.line &&

@@ -19,7 +19,8 @@ TextFile::TextFile(ByteSource& source, std::string_view path, FileOptions option
 }
 
 Lookahead& TextFile::unpack() {
-  Lookahead& bytes = starts_with_gzip(stored_) ? unpacked_.emplace(gzip_.emplace(stored_)) : stored_;
+  Lookahead& bytes =
+      starts_with_gzip(stored_) ? unpacked_.emplace(gzip_.emplace(stored_)) : stored_;
   refuse_binary(bytes.first(512));
   return bytes;
 }

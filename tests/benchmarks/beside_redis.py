@@ -38,15 +38,19 @@ CONFIGURATIONS = {
 }
 
 
-def parse_arguments(parser: argparse.ArgumentParser, seconds: float) -> argparse.Namespace:
+def parse_arguments(parser: argparse.ArgumentParser, seconds: float | None,
+                    keys: int = 1_000_000) -> argparse.Namespace:
+    """Without `seconds`, a measurement lasts as long as its work does."""
     parser.add_argument("--durability", nargs="+", choices=CONFIGURATIONS, default=["none"],
                         help="one table for each (default: none)")
     parser.add_argument("--scratch", type=Path, metavar="DIRECTORY", default="/var/tmp",
                         help="where the servers write, on a real disk (default: %(default)s)")
     parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
-    parser.add_argument("--duration", type=float, default=seconds, metavar="SECONDS",
-                        help="of each measurement (default: %(default)s)")
-    parser.add_argument("--keys", type=int, default=1_000_000, help="default: %(default)s")
+    parser.set_defaults(duration=1)
+    if seconds is not None:
+        parser.add_argument("--duration", type=float, default=seconds, metavar="SECONDS",
+                            help="of each measurement (default: %(default)s)")
+    parser.add_argument("--keys", type=int, default=keys, help="default: %(default)s")
     parser.add_argument("--bin", type=Path, metavar="DIRECTORY",
                         default=os.environ.get("ROOST_BIN", ROOT / "build/release/bin"),
                         help="where roostd and roost-bench are (default: %(default)s)")

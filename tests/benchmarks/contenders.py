@@ -14,6 +14,8 @@ from typing import Protocol
 from pinning import PATIENCE, Failure, Program, pinned
 
 VALUE_SIZE = 32
+SET_COMMAND = b"*3\r\n$3\r\nSET\r\n$16\r\nkey:%%012d\r\n$%d\r\n%s\r\n" % (
+    VALUE_SIZE, b"v" * VALUE_SIZE)
 DEPTH = 256
 SETTLING_SECONDS = 0.6  # For a server's background work to free what only loading needed.
 
@@ -131,9 +133,7 @@ def redis_cli(port: int, *words: str, stdin: bytes = b"") -> str:
 
 def preload_redis(port: int, keys: int) -> None:
     """Stores every key that `redis-benchmark -r KEYS` can draw. Each has 16 bytes."""
-    command = b"*3\r\n$3\r\nSET\r\n$16\r\nkey:%%012d\r\n$%d\r\n%s\r\n" % (
-        VALUE_SIZE, b"v" * VALUE_SIZE)
-    redis_cli(port, "--pipe", stdin=b"".join(command % index for index in range(keys)))
+    redis_cli(port, "--pipe", stdin=b"".join(SET_COMMAND % index for index in range(keys)))
 
 
 def drive_redis(setup: Setup, port: int, workload: str, connections: int, requests: int) -> Trial:

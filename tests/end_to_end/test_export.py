@@ -1,6 +1,7 @@
 """`roost export`, against a real roostd and against one that fails after the first page."""
 
 import csv
+import gzip
 import json
 import os
 import pty
@@ -54,6 +55,13 @@ def test_a_table_protects_formulas_unless_exact(roost, folder, name, separator):
     assert "apostrophe" not in roost.error(0, "export", "d", name, "--exact")
     roost("import", "copy", name)
     assert roost.contents("copy") == entries
+
+
+def test_a_name_that_ends_in_gz_is_packed(roost, folder):
+    roost("import", "d", "-", stdin=b"".join(b"%d\n" % n for n in range(30000)))
+    roost("export", "d", "d.csv.gz")
+    assert gzip.decompress((folder / "d.csv.gz").read_bytes()) == (
+        roost("export", "d", "--format", "csv").stdout)
 
 
 def test_a_table_says_what_it_cannot_hold(roost):

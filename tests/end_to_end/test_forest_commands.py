@@ -146,6 +146,16 @@ def test_import_counts_what_it_did_and_names_refused_pairs(roost, tmp_path):
     assert sets(roost, "g") == [("c", None, 2)]
 
 
+def test_import_reads_any_encoding_and_its_own_json_lines(roost):
+    message = roost.error(0, "uf", "import", "f", "-", "--format", "csv", "--encoding", "cp1251",
+                          stdin="Matches\nl|r\nЯ|b\n".encode("cp1251"))
+    assert "csv (cp1251, pipes)" in message and '"Я" and "b"' in message and "a title" in message
+    roost("uf", "union", "f", "", b"\xff")
+    exported = roost("uf", "export", "f").stdout
+    roost("uf", "import", "copy", "-", stdin=exported)
+    assert sorted(roost("uf", "export", "copy").stdout.split()) == sorted(exported.split())
+
+
 @pytest.mark.parametrize("row", [b"single", b'"open,x', b"x," + b"y" * 70_000],
                          ids=["one column", "open quote", "too long"])
 def test_a_bad_row_far_into_the_file_changes_nothing(roost, row):
@@ -156,7 +166,7 @@ def test_a_bad_row_far_into_the_file_changes_nothing(roost, row):
     assert [(each["name"], each["count"]) for each in roost.json("list")] == [("f", 0)]
 
 
-@pytest.mark.parametrize("file", ["out.csv", "out.tsv"])
+@pytest.mark.parametrize("file", ["out.csv", "out.tsv", "out.csv.gz"])
 def test_an_exact_export_imports_as_the_same_sets(roost, tmp_path, file):
     roost("uf", "import", "f", "-", stdin=b"".join(b"%d %d\n" % (n, n // 9) for n in range(9000)))
     for element in "#tag", " padded ", 'a,"b";c', "two\nlines", "tab\there", "=1+1", "%":

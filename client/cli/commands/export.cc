@@ -5,9 +5,11 @@
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/json_object.h"
+#include "client/cli/progress_line.h"
 #include "client/cli/staged_file.h"
 #include "client/cli/units.h"
 #include "client/files/entry_writer.h"
+#include "client/files/gzip.h"
 
 namespace roost::cli {
 namespace {
@@ -24,7 +26,8 @@ be in it: for the contents of one instant, export a snapshot made by `roost free
 constexpr std::string_view kForestExportDetails =
     R"(Each row has an element, and its set's representative, name and size. JSON Lines keeps
 every byte. CSV and TSV put an apostrophe before each cell that a spreadsheet would run as a
-formula. With --exact, `roost uf import` reads them back as the same sets, without names.
+formula. `roost uf import` makes the same sets again, without names: from a table, only if
+it was written with --exact.
 
 FILE is replaced only by a complete export. If sets change meanwhile, rows may disagree.)";
 
@@ -69,13 +72,17 @@ constexpr Listing kMemberListing{"element", &files::EntryWriter::member_header, 
 // Hands `write` the text of one page at a time, and nothing if the first is refused. Stops early if
 // `write` returns false.
 files::Writing write_pages(const Listing& listing, Client& client, std::string_view name,
-                           const files::WriteOptions& how,
+                           const files::WriteOptions& how, bool shows_progress,
                            const std::function<bool(std::string_view)>& write) {
   files::EntryWriter writer(how);
+  ProgressLine progress;
   std::string token;
   for (std::string text = (writer.*listing.header)();; text.clear()) {
     token = listing.append_page(client, name, token, writer, text);
     if (!write(text) || token.empty()) return writer.writing();
+    if (shows_progress && progress.due()) {
+      progress.show("exporting: " + format_count(writer.writing().entries, listing.noun));
+    }
   }
 }
 
@@ -104,8 +111,10 @@ void export_to_stdout(const Listing& listing, const std::string& name,
     throw UsageError("stdout holds the table, so --json needs a FILE.");
   }
   Console& console = context.console;
+  // A terminal, or a program at the end of a pipe, may be writing where the progress would be.
+  const bool is_saved = ::lseek(STDOUT_FILENO, 0, SEEK_CUR) >= 0 && !how.escape_controls;
   const files::Writing writing =
-      write_pages(listing, context.client, name, how, [&](std::string_view text) {
+      write_pages(listing, context.client, name, how, is_saved, [&](std::string_view text) {
         console.write(text);
         console.flush();
         return !console.output_closed();
@@ -116,11 +125,14 @@ void export_to_stdout(const Listing& listing, const std::string& name,
 void export_to_file(const Listing& listing, const std::string& name, const std::string& path,
                     const files::WriteOptions& how, Context& context) {
   StagedFile file(path, StagedFile::Access::kOrdinary);
+  std::optional<files::GzipPacker> gzip;
+  if (files::is_named_gzip(path)) gzip.emplace();
   const files::Writing writing =
-      write_pages(listing, context.client, name, how, [&](std::string_view text) {
-        file.write(text);
+      write_pages(listing, context.client, name, how, true, [&](std::string_view text) {
+        file.write(gzip ? gzip->pack(text) : text);
         return true;
       });
+  if (gzip) file.write(gzip->finish());
   file.publish();
   context.console.tell(fmt::format("exported {} to {} as {}.",
                                    format_count(writing.entries, listing.noun), path,
@@ -149,12 +161,13 @@ ExitCode export_command(const Arguments& arguments, Context& context) {
   return ExitCode::kDone;
 }
 
-constexpr Operand kExportFileOperand{"FILE", "The file to write. Without it, or with -, stdout",
-                                     Operand::Count::kOptional};
+constexpr Operand kExportFileOperand{
+    "FILE", "The file, packed if it ends in .gz. By default, stdout", Operand::Count::kOptional};
 
 std::vector<Flag> export_flags() {
   return {{"--format", "FORMAT",
-           either(files::kOutputFormatNames) + " (default: by the extension, or else jsonl)"},
+           either(files::kOutputFormatNames) + " (default: by the extension, or else jsonl)",
+           files::kOutputFormatNames},
           {"--exact", "", "Leave cells alone that a spreadsheet would run as formulas"}};
 }
 

@@ -1,27 +1,21 @@
 #include <fmt/core.h>
 
-#include <array>
-
 #include "client/cli/commands/commands.h"
 #include "client/cli/loading.h"
-#include "client/cli/results.h"
 #include "client/cli/units.h"
 #include "client/files/escape.h"
 #include "client/files/pair_reader.h"
-#include "client/files/separators.h"
 
 namespace roost::cli {
 namespace {
 
 using files::in_quotes;
 
-constexpr std::array<std::string_view, 4> kSeparatorNames = {"comma", "semicolon", "tab", "space"};
-constexpr std::string_view kSeparatorBytes = ",;\t ";
-
 constexpr std::string_view kPairImportDetails =
     R"(The first two columns of each row are a pair to unite. Further columns are ignored, and so
 are lines that start with # or %. An empty cell is skipped, and its partner is still added.
 A .csv or .tsv file has a header, and any other file has none, unless a flag says otherwise.
+Of JSON rows, the first two fields are read. What `roost uf export` writes needs no flags.
 
 A missing forest is created. A bad file changes nothing.)";
 
@@ -30,9 +24,6 @@ files::PairOptions pair_options(const Arguments& arguments) {
   files::PairOptions options;
   if (arguments.has("--header")) options.header = true;
   if (arguments.has("--no-header")) options.header = false;
-  if (const auto chosen = arguments.choice("--separator", kSeparatorNames)) {
-    options.separator = kSeparatorBytes[*chosen];
-  }
   return options;
 }
 
@@ -40,16 +31,17 @@ std::string both(std::string_view left, std::string_view right) {
   return fmt::format("{} and {}", in_quotes(left), in_quotes(right));
 }
 
-std::string pair_summary(const LoadResult& result, const files::PairReading& reading) {
+std::string pair_summary(const Upload& upload, const LoadResult& result,
+                         const files::PairReading& reading) {
   std::string text = fmt::format(
       "imported {} into the {}forest {}, which now holds {}.\n{}, {}, {}.",
       format_count(reading.pairs, "pair"), result.created ? "new " : "",
       in_quotes(result.summary.name), format_count(result.summary.count, "element"),
       format_count(result.merges, "merge"), format_count(reading.empty_cells, "skipped empty cell"),
       format_count(result.refused, "refused union"));
+  text += fmt::format("\nRead it as {}.", upload.form(reading.separator));
   if (const auto& pair = reading.first_pair) {
-    text += fmt::format("\nThe first pair is {}, in columns separated by {}.",
-                        both((*pair)[0], (*pair)[1]), files::separator_name(*reading.separator));
+    text += fmt::format(" The first pair is {}.", both((*pair)[0], (*pair)[1]));
   }
   if (const auto& header = reading.header) {
     text += fmt::format("\nThe header names them {}.", both((*header)[0], (*header)[1]));
@@ -57,7 +49,7 @@ std::string pair_summary(const LoadResult& result, const files::PairReading& rea
   if (reading.comment_lines > 0) {
     text += fmt::format("\nSkipped {}.", format_count(reading.comment_lines, "comment line"));
   }
-  return text;
+  return text + upload.skipped_title();
 }
 
 void tell_refused(const Arguments& arguments, const LoadResult& result, Console& console) {
@@ -76,15 +68,15 @@ JsonObject pair_json(std::string_view left, std::string_view right) {
   return JsonObject().bytes("left", left).bytes("right", right);
 }
 
-JsonObject pair_import_json(const LoadResult& result, const files::PairReading& reading) {
+JsonObject pair_import_json(const Upload& upload, const LoadResult& result,
+                            const files::PairReading& reading) {
   std::vector<JsonObject> refused;
   refused.reserve(result.first_refused.size());
   for (const RefusedPair& pair : result.first_refused) {
     refused.push_back(pair_json(pair.left, pair.right).number("line", pair.line));
   }
-  JsonObject json = summary_json(result.summary);
-  json.boolean("created", result.created)
-      .number("pairs", reading.pairs)
+  JsonObject json = upload.json(result, reading.separator);
+  json.number("pairs", reading.pairs)
       .number("merges", result.merges)
       .number("empty_cells", reading.empty_cells)
       .number("comment_lines", reading.comment_lines)
@@ -101,28 +93,20 @@ ExitCode import_pairs(const Arguments& arguments, Context& context) try {
   const LoadOptions how_to_load{
       .dictionary = {.engine = Engine::kForest, .max_set_size = chosen_set_limit(arguments)},
       .replace = arguments.has("--replace")};
-  files::FileSource source(arguments["FILE"]);
-  files::PairReader reader(source, arguments["FILE"], how_to_read);
-  Load load = context.client.load(arguments["NAME"], how_to_load, only_given_timeout(arguments));
-  before_commit([&] {
-    while (const std::optional<files::Pair> pair = reader.next()) {
-      load.add(pair->left, pair->right, {.line = pair->line});
-    }
+  Upload upload(arguments, context);
+  files::PairReader reader(upload.file(), how_to_read);
+  upload.send(how_to_load, [&](Load& load) {
+    const std::optional<files::Pair> pair = reader.next();
+    if (pair) load.add(pair->left, pair->right, {.line = pair->line});
+    return pair.has_value();
   });
-
-  // A producer that fails leaves an empty file, which must not wipe a forest.
   const files::PairReading& reading = reader.reading();
-  if (how_to_load.replace && !reading.separator) {
-    throw files::FileError(
-        files::FileError::kWholeFile, "the file is empty",
-        "To remove every element, replace them with a CSV file that has only a header.");
-  }
-  const LoadResult result = commit(load, how_to_load);
+  const LoadResult result = upload.commit(reading.is_empty);
 
-  tell_warnings(arguments, reading.warnings, context.console);
+  upload.warn(reading.warnings);
   tell_refused(arguments, result, context.console);
-  context.console.tell(pair_summary(result, reading));
-  if (context.json) context.console.write_line(pair_import_json(result, reading).str());
+  context.console.tell(pair_summary(upload, result, reading));
+  if (context.json) context.console.write_line(pair_import_json(upload, result, reading).str());
   return ExitCode::kDone;
 } catch (const files::FileError& error) {
   throw bad_file(arguments, error);
@@ -132,14 +116,11 @@ ExitCode import_pairs(const Arguments& arguments, Context& context) try {
 
 std::vector<Command> forest_import_commands() {
   return {{.name = "uf import",
-           .summary = "Unite the pairs of an edge list or a table",
-           .operands = {kForestOperand, {"FILE", "The file, or - for stdin"}},
-           .flags = {{"--header", "", "The first row names the columns"},
-                     {"--no-header", "", "The first row is a pair"},
-                     {"--separator", "S",
-                      either(kSeparatorNames) + " (default: what the first row shows)"},
-                     set_limit_flag(),
-                     {"--replace", "", "Swap the whole contents, in one step"}},
+           .summary = "Unite the pairs of an edge list, a table or a JSON file",
+           .operands = {kForestOperand, kImportFileOperand},
+           .flags = with_file_flags({{"--header", "", "The first row names the columns"},
+                                     {"--no-header", "", "The first row is a pair"},
+                                     set_limit_flag()}),
            .details = kPairImportDetails,
            .example = "roost uf import customers matches.csv",
            .writes = true,

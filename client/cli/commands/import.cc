@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <chrono>
 
 #include "client/cli/commands/commands.h"
 #include "client/cli/loading.h"
-#include "client/cli/results.h"
 #include "client/cli/units.h"
 #include "client/files/entry_reader.h"
 #include "client/files/escape.h"
@@ -16,22 +16,25 @@ constexpr std::array<std::string_view, 3> kPolicyNames = {"error", "first", "las
 constexpr std::array kPolicies = {OnDuplicate::kError, OnDuplicate::kFirst, OnDuplicate::kLast};
 
 constexpr std::string_view kImportDetails =
-    R"(The file must be UTF-8. With the format `lines`, each line is a key with an empty value.
-Without --value, the value is the other column of a two-column table, and otherwise the
-whole row as a JSON object. Keys and values stay exactly as written.
+    R"(The extension decides the format. Any other file is `jsonl` if it starts with a JSON object,
+and otherwise `lines`: each line is a key with an empty value. What `roost export` writes
+needs no flags. Without --value, the value is the other column of a two-column table, and
+otherwise the whole row as a JSON object of strings. Keys and values stay exactly as written.
 
 A missing dictionary is created. In an existing one, the imported values win.
 --engine perfect builds a read-only snapshot, and --replace publishes its next version.
 A bad file changes nothing.)";
 
+// Of the rows that carry an expiry.
+struct Expiries {
+  std::uint64_t passed = 0;
+  std::uint64_t pending = 0;
+};
+
 files::ReadOptions read_options(const Arguments& arguments) {
-  files::ReadOptions options{.key = arguments.find("--key"),
-                             .value = arguments.find("--value"),
-                             .header = !arguments.has("--no-header")};
-  if (const auto format = arguments.choice("--format", files::kFormatNames)) {
-    options.format = static_cast<files::Format>(*format);
-  }
-  return options;
+  return {.key = arguments.find("--key"),
+          .value = arguments.find("--value"),
+          .header = !arguments.has("--no-header")};
 }
 
 LoadOptions load_options(const Arguments& arguments) {
@@ -41,9 +44,9 @@ LoadOptions load_options(const Arguments& arguments) {
       .on_duplicate = kPolicies.at(arguments.choice("--on-duplicate", kPolicyNames).value_or(0))};
 }
 
-std::string describe(const files::Reading& reading) {
-  std::string text =
-      fmt::format("Read {} as {}", format_count(reading.rows, "row"), to_string(reading.format));
+std::string describe(const files::Reading& reading, const Upload& upload) {
+  std::string text = fmt::format("Read {} as {}", format_count(reading.rows, "row"),
+                                 upload.form(reading.separator));
   if (reading.key_column) {
     text += fmt::format(": the key is column {}, and the value is {}",
                         files::in_quotes(*reading.key_column),
@@ -53,7 +56,7 @@ std::string describe(const files::Reading& reading) {
   if (reading.blank_rows > 0) {
     text += fmt::format(". Skipped {}", format_count(reading.blank_rows, "blank row"));
   }
-  return text + '.';
+  return text + '.' + upload.skipped_title();
 }
 
 std::string describe(const LoadResult& result, const LoadOptions& options) {
@@ -80,40 +83,52 @@ std::string describe(const LoadResult& result, const LoadOptions& options) {
   return text;
 }
 
-JsonObject import_json(const LoadResult& result, const files::Reading& reading) {
-  return summary_json(result.summary)
-      .boolean("created", result.created)
-      .bytes("format", to_string(reading.format))
-      .number("rows", reading.rows)
+void tell_expiries(const Expiries& expiries, const LoadResult& result, Console& console) {
+  if (expiries.passed > 0) {
+    console.tell(fmt::format("warning: the expiry of {} had passed, and such keys are absent.",
+                             format_count(expiries.passed, "row")));
+  }
+  if (expiries.pending > 0 && result.summary.options.engine == Engine::kPerfect) {
+    console.tell(fmt::format("warning: left out the expiry of {}, since a snapshot has none.",
+                             format_count(expiries.pending, "row")));
+  }
+}
+
+JsonObject import_json(const Upload& upload, const LoadResult& result,
+                       const files::Reading& reading) {
+  JsonObject json = upload.json(result, reading.separator);
+  if (reading.key_column) json.bytes("key_column", *reading.key_column);
+  if (reading.value_column) json.bytes("value_column", *reading.value_column);
+  return json.number("rows", reading.rows)
       .number("blank_rows", reading.blank_rows)
       .number("imported", result.loaded)
       .number("duplicates", result.duplicates);
 }
 
 void import_file(const Arguments& arguments, Context& context) {
-  const files::ReadOptions how_to_read = read_options(arguments);
   const LoadOptions how_to_load = load_options(arguments);
-  files::FileSource source(arguments["FILE"]);
-  const auto reader = files::EntryReader::open(source, arguments["FILE"], how_to_read);
-  Load load = context.client.load(arguments["NAME"], how_to_load, only_given_timeout(arguments));
-  before_commit([&] {
-    while (const std::optional<files::Entry> entry = reader->next()) {
-      load.add(entry->key, entry->value, {.line = entry->line});
+  Upload upload(arguments, context);
+  const auto reader = files::EntryReader::open(upload.file(), read_options(arguments));
+  const auto start = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
+  Expiries expiries;
+  upload.send(how_to_load, [&](Load& load) {
+    const std::optional<files::Entry> entry = reader->next();
+    if (!entry) return false;
+    LoadEntryOptions options{.line = entry->line};
+    if (entry->expires_at_ms) {
+      options.expires_at = Time(std::chrono::milliseconds(*entry->expires_at_ms));
+      ++(*options.expires_at <= start ? expiries.passed : expiries.pending);
     }
+    load.add(entry->key, entry->value, options);
+    return true;
   });
-
-  // A producer that fails leaves an empty file, which must not wipe a dictionary.
   const files::Reading& reading = reader->reading();
-  if (how_to_load.replace && reading.rows == 0 && !reading.key_column) {
-    throw files::FileError(
-        files::FileError::kWholeFile, "the file is empty",
-        "To remove every key, replace them with a CSV file that has only a header.");
-  }
-  const LoadResult result = commit(load, how_to_load);
+  const LoadResult result = upload.commit(reading.is_empty);
 
-  tell_warnings(arguments, reading.warnings, context.console);
-  context.console.tell(fmt::format("{}\n{}", describe(result, how_to_load), describe(reading)));
-  if (context.json) context.console.write_line(import_json(result, reading).str());
+  upload.warn(reading.warnings);
+  tell_expiries(expiries, result, context.console);
+  context.console.tell(describe(result, how_to_load) + '\n' + describe(reading, upload));
+  if (context.json) context.console.write_line(import_json(upload, result, reading).str());
 }
 
 ExitCode import_command(const Arguments& arguments, Context& context) {
@@ -135,23 +150,22 @@ ExitCode import_command(const Arguments& arguments, Context& context) {
 }  // namespace
 
 std::vector<Command> import_commands() {
-  return {{.name = "import",
-           .summary = "Load a CSV file, a TSV file or a list of keys",
-           .operands = {kDictionaryOperand, {"FILE", "The file, or - for stdin"}},
-           .flags = {{"--engine", "ENGINE", either(engine_names()) + " (default: cuckoo)"},
-                     index_flag(),
-                     {"--format", "FORMAT",
-                      either(files::kFormatNames) + " (default: by the extension, or else lines)"},
-                     {"--key", "COLUMN", "The keys' column, by name or by number (default: 1)"},
-                     {"--value", "COLUMN", "The values' column, by name or by number"},
-                     {"--no-header", "", "The first row is data"},
-                     {"--on-duplicate", "POLICY",
-                      either(kPolicyNames) + ": for a key with two values (default: error)"},
-                     {"--replace", "", "Swap the whole contents, in one step"}},
-           .details = kImportDetails,
-           .example = "roost import cities cities.csv --key geonameid --value name",
-           .writes = true,
-           .run = import_command}};
+  return {
+      {.name = "import",
+       .summary = "Load a CSV, TSV or JSON file, or a list of keys",
+       .operands = {kDictionaryOperand, kImportFileOperand},
+       .flags = with_file_flags(
+           {{"--key", "COLUMN", "The keys' column, by name or by number (default: 1)"},
+            {"--value", "COLUMN", "The values' column, by name or by number"},
+            {"--no-header", "", "The first row is data"},
+            {"--on-duplicate", "POLICY",
+             either(kPolicyNames) + ": for a key with two values (default: error)", kPolicyNames},
+            {"--engine", "ENGINE", either(engine_names()) + " (default: cuckoo)", engine_names()},
+            index_flag()}),
+       .details = kImportDetails,
+       .example = "roost import cities cities.csv --key geonameid --value name",
+       .writes = true,
+       .run = import_command}};
 }
 
 }  // namespace roost::cli

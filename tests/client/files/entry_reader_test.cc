@@ -9,31 +9,15 @@
 namespace roost::files {
 namespace {
 
-using namespace std::string_view_literals;
 using testing::HasSubstr;
 using testing::StartsWith;
 
-Entries csv(std::string_view text, const ReadOptions& options = {}) {
-  return read_text("a.csv", text, options).entries;
+Entries csv(std::string_view text, const Flags& flags = {}) {
+  return read_text("a.csv", text, flags).entries;
 }
 
-// "LINE: CAUSE. ADVICE".
-std::string refusal(std::string_view path, std::string_view text, const ReadOptions& options = {}) {
-  try {
-    read_text(path, text, options);
-  } catch (const FileError& error) {
-    return std::to_string(error.line()) + ": " + error.what() + ". " + error.advice();
-  }
-  return "accepted";
-}
-
-std::string warnings(std::string_view path, std::string_view text,
-                     const ReadOptions& options = {}) {
-  std::string all;
-  for (const Warning& warning : read_text(path, text, options).reading.warnings) {
-    all += std::to_string(warning.line) + ": " + warning.text + '\n';
-  }
-  return all;
+std::string warnings(std::string_view path, std::string_view text, const Flags& flags = {}) {
+  return read_text(path, text, flags).warnings;
 }
 
 TEST(Lines, EachLineIsAKeyWhateverEndsIt) {
@@ -51,14 +35,16 @@ TEST(Lines, WarnOfATableUnlessTheFormatWasGiven) {
 }
 
 TEST(Lines, HaveNoColumns) {
-  EXPECT_THAT(refusal("a.txt", "a,b\n", {.key = "a"}), HasSubstr("Pass --format csv"));
+  EXPECT_THAT(outcome("a.txt", "a,b\n", {.key = "a"}), HasSubstr("Pass --format csv"));
 }
 
 TEST(Format, FollowsTheFlagAndThenTheExtension) {
-  EXPECT_EQ(read_text("A.CSV", "k\n").reading.format, Format::kCsv);
-  EXPECT_EQ(read_text("a.tsv", "k\n").reading.format, Format::kTsv);
-  EXPECT_EQ(read_text("a.csv.txt", "k\n").reading.format, Format::kLines);
-  EXPECT_EQ(read_text("a.csv", "k\n", {.format = Format::kTsv}).reading.format, Format::kTsv);
+  EXPECT_EQ(read_text("A.CSV", "k\n").format, Format::kCsv);
+  EXPECT_EQ(read_text("a.tsv", "k\n").format, Format::kTsv);
+  EXPECT_EQ(read_text("-", "\uFEFF {\"k\": 1}\n").format, Format::kJsonLines);
+  EXPECT_EQ(read_text("-", "{3F2504E0}\n").format, Format::kLines);
+  EXPECT_EQ(read_text("a.csv.txt", "k\n").format, Format::kLines);
+  EXPECT_EQ(read_text("a.csv", "k\n", {.format = Format::kTsv}).format, Format::kTsv);
   EXPECT_EQ(read_text("a.json", R"({"a":1})", {.format = Format::kLines}).entries,
             (Entries{{R"({"a":1})", "", 1}}));
 }
@@ -88,9 +74,9 @@ TEST(Table, FindsColumnsByNameAndThenByNumber) {
   const std::string_view text = "\uFEFFid, Île ,ID,1\na,b,c,d\n";
   EXPECT_EQ(csv(text, {.key = "îLE ", .value = "id"}), (Entries{{"b", "a", 2}}));
   EXPECT_EQ(csv(text, {.key = "3", .value = "1"}), (Entries{{"c", "d", 2}}));
-  EXPECT_THAT(refusal("a.csv", text, {.key = "Id"}), StartsWith("1: columns 1 and 3 are both"));
+  EXPECT_THAT(outcome("a.csv", text, {.key = "Id"}), StartsWith("1: columns 1 and 3 are both"));
   for (const char* const missing : {"0", "5", "-1", "name", ""}) {
-    EXPECT_THAT(refusal("a.csv", text, {.key = missing}),
+    EXPECT_THAT(outcome("a.csv", text, {.key = missing}),
                 HasSubstr(R"(The columns are "id", "Île", "ID", "1".)"));
   }
 }
@@ -107,7 +93,6 @@ TEST(Table, TakesCommasAsDataInTsv) {
 
 TEST(Table, WarnsOfWhatMayNotBeMeant) {
   EXPECT_THAT(warnings("a.csv", "17,Ann\n18,Bob\n"), StartsWith("1: the row holds a number"));
-  EXPECT_THAT(warnings("a.csv", "a;1,5\n", {.header = false}), HasSubstr("holds semicolons"));
   EXPECT_THAT(warnings("a.tsv", "k\tv\na\t\"\nb\t\"\n"), StartsWith("2: a quoted field runs on"));
   EXPECT_THAT(warnings("a.csv", "k, v\na, 1\n"), StartsWith("1: a space follows a separator"));
   EXPECT_THAT(warnings("a.csv", "k,v\na,1\nTOTAL,1\n\n"), StartsWith("3: the last row looks"));
@@ -125,27 +110,14 @@ TEST(Refusal, NamesTheCauseAndTheLine) {
   };
   const std::vector<Case> cases = {
       {"a.csv", "", "0: the file is empty"},
-      {"a.csv", "\xFF\xFEk\0,\0v\0"sv, "0: the file is UTF-16"},
-      {"a.csv", "\xFF\xFE\0\0k\0\0\0"sv, "0: the file is UTF-32"},
-      {"a.txt", "k\0,\0v\0"sv, "1: the line holds a NUL"},
-      {"a.txt", "a\nZ\xFCrich\n", R"(2: the text is not valid UTF-8 at "\xfcrich")"},
       {"a.txt", "a\n\uFEFFb\n", "2: a byte-order mark"},
-      {"a.csv", "\x1F\x8B\x08", "0: the file is compressed with gzip"},
       {"a.xlsx", "PK\x03\x04", "0: the file is a spreadsheet"},
       {"a.xls", "\xD0\xCF\x11\xE0", "0: the file is a spreadsheet"},
       {"a.xls", "<HTML><table>", "0: the file is XML or HTML"},
-      {"a.txt", "\uFEFF {\"key\": 1}\n", "0: the file is JSON"},
       {"a.csv", "[\n {\"key\": 1}]\n", "0: the file is JSON"},
-      {"a.jsonl", "1\n", "0: the file is JSON"},
-      {"a.csv", "k;v\na;1\n", "1: the fields seem to be separated by semicolons"},
-      {"a.csv", "\"k\";\"v\"\n", "1: the fields seem to be separated by semicolons"},
-      {"a.csv", "k;price, EUR\na;1,5\n", "1: the fields seem to be separated by semicolons"},
-      {"a.csv", "Title\nk|v\n", "2: the fields seem to be separated by pipes"},
-      {"a.csv", "k\tv\n", "1: the fields seem to be separated by tabs"},
-      {"a.tsv", "k,v\n", "1: the fields seem to be separated by commas"},
-      {"a.csv", "sep=,\nk,v\n", "1: a \"sep=\" line"},
-      {"a.csv", "Title\n\nk,v\n",
-       "3: the row has 2 fields, but line 1 has 1. If line 1 is a title"},
+      {"a.csv", "Title\n\nk,v\n", "3: the row has 2 fields, but line 1 has 1"},
+      {"a.txt", "[\"a\"]", "0: the file is JSON"},
+      {"a.csv", "k,v\na,1\nb,2\n\"c\";3\n", "4: the fields seem to be separated by semicolons"},
       {"a.csv", "Title,\nk,v\n", "2: column 2 holds data, but has no name on line 1"},
       {"a.csv", "k,v\na,1\nb\n", "3: the row has 1 field, but line 1 has 2"},
       {"a.csv", "k,v,w\na,Smith, J,\n", "2: the row has 4 fields"},
@@ -159,7 +131,7 @@ TEST(Refusal, NamesTheCauseAndTheLine) {
       {"a.csv", "k,v\na, \"1\"\n", "2: a space stands before an opening quote"},
   };
   for (const auto& [path, text, start] : cases) {
-    EXPECT_THAT(refusal(path, text), StartsWith(std::string(start))) << text;
+    EXPECT_THAT(outcome(path, text), StartsWith(std::string(start))) << text;
   }
 }
 
@@ -168,11 +140,11 @@ TEST(Limits, AdmitTheLargestEntryAndNothingLarger) {
   const std::string doubled_quotes(2 * kMaxValueBytes, '"');
   EXPECT_TRUE(csv("k,v\n" + key + ",\"" + doubled_quotes + "\"\n") ==
               (Entries{{key, std::string(kMaxValueBytes, '"'), 2}}));
-  EXPECT_THAT(refusal("a.txt", "a\n" + key + 'k'), StartsWith("2: the key has 65537 bytes"));
-  EXPECT_THAT(refusal("a.csv", "k,v\na," + std::string(kMaxValueBytes + 1, 'v')),
+  EXPECT_THAT(outcome("a.txt", "a\n" + key + 'k'), StartsWith("2: the key has 65537 bytes"));
+  EXPECT_THAT(outcome("a.csv", "k,v\na," + std::string(kMaxValueBytes + 1, 'v')),
               StartsWith("2: the value has 3145729 bytes"));
   for (const char* const start : {"a", "\"a\""}) {
-    EXPECT_THAT(refusal("a.csv", start + std::string(kMaxColumns, ',')),
+    EXPECT_THAT(outcome("a.csv", start + std::string(kMaxColumns, ',')),
                 StartsWith("1: the row has more than 16384 fields"));
   }
 }
@@ -180,27 +152,35 @@ TEST(Limits, AdmitTheLargestEntryAndNothingLarger) {
 // Fails the test if it is read far past the limit of a record.
 class EndlessSource final : public ByteSource {
  public:
-  explicit EndlessSource(std::string_view filler) : filler_(filler) {}
+  EndlessSource(std::string_view start, std::string_view filler) : start_(start), filler_(filler) {}
 
   std::size_t read(std::span<char> buffer) override {
-    if (served_ > 2 * kMaxRecordBytes) throw std::logic_error("the reader does not stop");
+    if (served_ > 2 * kMaxJsonRowBytes) throw std::logic_error("the reader does not stop");
     for (char& byte : buffer) {
-      byte = served_ == 0 ? '"' : filler_[served_ % filler_.size()];
+      byte = served_ < start_.size() ? start_[served_] : filler_[served_ % filler_.size()];
       ++served_;
     }
     return buffer.size();
   }
 
  private:
+  std::string_view start_;
   std::string_view filler_;
   std::size_t served_ = 0;
 };
 
-TEST(Limits, StopAnEndlessLineAndAnEndlessQuote) {
-  for (const std::string_view filler : {"x", "a line\n"}) {
-    EndlessSource source(filler);
-    EXPECT_THAT([&] { EntryReader::open(source, "a.csv", {}); },
-                testing::ThrowsMessage<FileError>(HasSubstr("8 MiB")));
+TEST(Limits, StopAnEndlessRow) {
+  for (const auto& [path, start, filler, limit] : std::vector<std::array<std::string, 4>>{
+           {"a.csv", "\"", "x", "8 MiB"},
+           {"a.csv", "\"", "a line\n", "8 MiB"},
+           {"a.jsonl", "{\"", "x", "20 MiB"},
+           {"a.jsonl", "[", "1,", "4 MiB"},
+           {"a.json", "[", "[", "256 levels"},
+       }) {
+    EndlessSource source(start, filler);
+    TextFile file(source, path, {});
+    EXPECT_THAT([&] { EntryReader::open(file, {}); },
+                testing::ThrowsMessage<FileError>(HasSubstr(limit)));
   }
 }
 

@@ -19,9 +19,10 @@ struct PairContents {
 };
 
 PairContents read_pairs(std::string_view path, std::string_view text,
-                        const PairOptions& options = {}) try {
-  TextSource source(text, 7);
-  PairReader reader(source, path, options);
+                        const PairOptions& options = {}, const FileOptions& form = {}) try {
+  MemorySource source(text, 7);
+  TextFile file(source, path, form);
+  PairReader reader(file, options);
   PairContents contents;
   while (const auto pair = reader.next()) {
     contents.pairs += '<' + std::string(pair->left) + '|' + std::string(pair->right) + '>';
@@ -40,6 +41,8 @@ TEST(PairReader, ReadsEverySeparatorAndLineEndingAlike) {
            "a\tb\rb\tc\r",
            "  a   b \n\nb\tc\n",
            "a, b\n b ,c\n",
+           "a|b\nb | c\n",
+           "{\"l\":\"a\",\"r\":\"b\",\"w\":[]}\n{\"r\":\"c\",\"l\":\"b\"}",
            "\xEF\xBB\xBF# it's \"odd, this\n% more\na b\n  # again\nb c\n",
            "a,b,0.5\nb,c,1e3\n",
            "\"a\",\"b\",\"x;y\"\nb,\"c\",z\n",
@@ -59,7 +62,7 @@ TEST(PairReader, KeepsWhatBelongsToAnElement) {
   EXPECT_EQ(read_pairs("-", "\"a \"\"b\"\",\",\" c \"\n\"#d\n#e\",5\" disk\n").pairs,
             "<a \"b\",| c ><#d\n#e|5\" disk>");
   EXPECT_EQ(read_pairs("-", "\"Lee, Ann\" \"a \"\"b\"\"\"\n").pairs, "<Lee, Ann|a \"b\">");
-  EXPECT_EQ(read_pairs("-", "a,b c;d\n", {.separator = ' '}).pairs, "<a,b|c;d>");
+  EXPECT_EQ(read_pairs("-", "a,b c;d\n", {}, {.separator = ' '}).pairs, "<a,b|c;d>");
 }
 
 TEST(PairReader, TakesAHeaderByTheExtensionUnlessTold) {
@@ -67,6 +70,30 @@ TEST(PairReader, TakesAHeaderByTheExtensionUnlessTold) {
   EXPECT_EQ(read_pairs("x.tsv", "l\tr\na\tb\n").pairs, "<a|b>");
   EXPECT_EQ(read_pairs("x.csv", "l,r\na,b\n", {.header = false}).pairs, "<l|r><a|b>");
   EXPECT_EQ(read_pairs("x.txt", "l r\na b\n", {.header = true}).pairs, "<a|b>");
+}
+
+TEST(PairReader, TakesEveryFormThatATableOfEntriesDoes) {
+  for (const auto& [path, text] : std::vector<std::array<std::string, 2>>{
+           {"x.csv.gz", gzipped("l,r\n\xE9,1\n")},
+           {"x.txt", std::string("\xFF\xFE\xE9\0 \0"
+                                 "1\0",
+                                 8)},
+           {"x.csv", "Our matches\n\nleft one|right one\né|1\n"},
+           {"x.csv", "sep=;\nMatches;\nl;r\né;1\n"},
+           {"x.json", R"([["é", 1]])"},
+           {"x.json", R"({"é": 1})"},
+       }) {
+    EXPECT_EQ(read_pairs(path, text).pairs, "<é|1>") << text;
+  }
+  EXPECT_EQ(read_pairs("-", "Our matches\na b\n", {}, {.skip = 1}).pairs, "<a|b>");
+  EXPECT_EQ(read_pairs("x.json", R"([["a", null], ["", "b"]])").pairs, "<a|a><b|b>");
+}
+
+TEST(PairReader, ReadsEveryElementOfAnExportButNotItsNames) {
+  const PairContents contents =
+      read_pairs("x.json", R"({"element":"","representative_base64":"/w==","name":"n","size":2})");
+  EXPECT_EQ(contents.pairs, "<\xFF|>");
+  EXPECT_THAT(contents.warnings, HasSubstr("names were left out"));
 }
 
 TEST(PairReader, SkipsAnEmptyCellAndKeepsItsPartner) {
@@ -100,9 +127,12 @@ TEST(PairReader, RefusesWhatItCannotReadForCertain) {
            {"-", "a,\tb\n", "1: the row could be split"},
            {"-", "Customer matches\nAnn Marie Lee,Bo\n", "2: the row could be split"},
            {"-", "Customer matches\nAnn Lee\tBo\n", "2: the row could be split"},
-           {"-", "Ann Lee|Bo Ray\n", "1: the fields seem to be separated by pipes"},
-           {"-", "{\"element\": \"a\"}\n", "0: the file is JSON"},
-           {"-", "a,b\n\xE9,c\n", "2: the text is not valid UTF-8"},
+           {"-", "Ann Lee|Bo Ray\n", "1: the row could be split"},
+           {"-", "a|b|0,5\n", "1: the row could be split"},
+           {"-", R"({"element": "a"})", "1: the row is not a pair"},
+           {"-", "{\"l\":1,\"r\":2}\n{\"l\":3}", "2: the row lacks the field"},
+           {"x.json", R"({"a": ["b", "c"]})", "1: an element is an object or an array"},
+           {"-", "é,b\n\xE9,c\n", "2: the text is not valid UTF-8"},
            {"x.csv", "Full name\nAnn Lee\n", "1: the row has no comma"},
            {"x.csv", ",source,target\n0,a,b\n", "1: the header does not name"},
            {"x.csv", "l,r\nLee, Ann,7\n", "2: the row has 3 columns"},

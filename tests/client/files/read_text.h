@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -11,39 +10,72 @@
 
 namespace roost::files {
 
-// Hands out text a few bytes at a time, as a pipe may.
-class TextSource final : public ByteSource {
- public:
-  TextSource(std::string_view text, std::size_t step) : rest_(text), step_(step) {}
-
-  std::size_t read(std::span<char> buffer) override {
-    const std::size_t count = rest_.copy(buffer.data(), std::min(buffer.size(), step_));
-    rest_.remove_prefix(count);
-    return count;
-  }
-
- private:
-  std::string_view rest_;
-  std::size_t step_;
-};
-
 // Keys, values and lines.
 using Entries = std::vector<std::tuple<std::string, std::string, std::uint64_t>>;
 
-struct Contents {
-  Entries entries;
-  Reading reading;
+// As on the command line.
+struct Flags {
+  std::optional<Format> format;
+  std::optional<std::string> encoding;
+  std::optional<char> separator;
+  std::optional<std::uint64_t> skip;
+  std::optional<std::string> key;
+  std::optional<std::string> value;
+  bool header = true;
 };
 
-inline Contents read_text(std::string_view path, std::string_view text,
-                          const ReadOptions& options = {}, std::size_t step = 1000) {
-  TextSource source(text, step);
-  const auto reader = EntryReader::open(source, path, options);
+struct Contents {
   Entries entries;
+  std::vector<std::optional<std::int64_t>> expiries;
+  Reading reading;
+  Format format;
+  std::string encoding;
+  std::string title;
+  std::string warnings;  // "LINE: TEXT", one a line.
+};
+
+inline Contents read_text(std::string_view path, std::string_view text, const Flags& flags = {},
+                          std::size_t step = 1000) {
+  MemorySource source(text, step);
+  TextFile file(source, path, {flags.format, flags.encoding, flags.separator, flags.skip});
+  const auto reader = EntryReader::open(file, {flags.key, flags.value, flags.header});
+  Contents contents{.format = file.format(), .title = file.title()};
   while (const auto entry = reader->next()) {
-    entries.emplace_back(entry->key, entry->value, entry->line);
+    contents.entries.emplace_back(entry->key, entry->value, entry->line);
+    contents.expiries.push_back(entry->expires_at_ms);
   }
-  return {entries, reader->reading()};
+  contents.reading = reader->reading();
+  contents.encoding = file.encoding();
+  for (const auto& warnings : {file.warnings(), contents.reading.warnings}) {
+    for (const auto& [line, words] : warnings) {
+      contents.warnings += std::to_string(line) + ": " + words + '\n';
+    }
+  }
+  return contents;
+}
+
+// "<KEY|VALUE>" for each entry, or "LINE: CAUSE. ADVICE" if the text is refused.
+inline std::string outcome(std::string_view path, std::string_view text, const Flags& flags = {},
+                           std::size_t step = 1000) try {
+  std::string all;
+  for (const auto& [key, value, line] : read_text(path, text, flags, step).entries) {
+    all.append("<").append(key).append("|").append(value).append(">");
+  }
+  return all;
+} catch (const FileError& error) {
+  return std::to_string(error.line()) + ": " + error.what() + ". " + error.advice();
+}
+
+inline std::string repeated(std::string_view text, std::size_t times) {
+  std::string all;
+  while (times-- > 0) all += text;
+  return all;
+}
+
+inline std::string gzipped(std::string_view bytes) {
+  GzipPacker packer;
+  const std::string start = packer.pack(bytes);
+  return start + packer.finish();
 }
 
 }  // namespace roost::files
