@@ -105,6 +105,7 @@ LoadResult Upload::commit(bool is_empty) try {
         files::FileError::kWholeFile, "the file is empty",
         "To remove everything, replace it with a CSV file that has only a header.");
   }
+  if (is_empty) file_.warn({.text = "the file is empty."});
   progress_.show(
       fmt::format("sent {}, which the server is publishing", format_count(rows_, "row")));
   LoadResult result = load_->commit();
@@ -124,7 +125,8 @@ LoadResult Upload::commit(bool is_empty) try {
 }
 
 void Upload::warn(std::span<const files::Warning> warnings) const {
-  for (const std::span list : {std::span(file_.warnings()), warnings}) {
+  const std::vector<files::Warning> own = file_.warnings();
+  for (const std::span list : {std::span(own), warnings}) {
     for (const auto& [line, text] : list) {
       context_.console.tell(fmt::format("warning: {}: {}", place(arguments_, line), text));
     }

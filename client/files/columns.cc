@@ -9,6 +9,7 @@
 
 #include "client/files/escape.h"
 #include "client/files/file_error.h"
+#include "client/files/limits.h"
 #include "client/files/text.h"
 
 namespace roost::files {
@@ -134,7 +135,12 @@ bool same_name(std::string_view left, std::string_view right) {
   return equal_ignoring_case(trimmed(left), trimmed(right));
 }
 
-void append_json_member(std::string& json, std::string_view name, std::string_view text) {
+void append_json_member(std::string& json, std::string_view name, std::string_view text,
+                        std::uint64_t line) {
+  if (json.size() + name.size() + text.size() > kMaxValueBytes) {
+    throw FileError(line, "the whole row is longer than 3 MiB, the limit for a value",
+                    "Shorten it, or choose one column with --value.");
+  }
   if (json.empty()) {
     json += '{';
   } else {

@@ -50,7 +50,9 @@ class Columns {
 // Whether two names of columns differ at most in letter case and in the spaces around them.
 bool same_name(std::string_view left, std::string_view right);
 
-// Writes "NAME":"TEXT" into a JSON object that `json` holds, or starts one if it is empty.
-void append_json_member(std::string& json, std::string_view name, std::string_view text);
+// Writes "NAME":"TEXT" into a JSON object that `json` holds, or starts one if it is empty. Throws
+// FileError for the row of `line` rather than grow far past the limit of a value.
+void append_json_member(std::string& json, std::string_view name, std::string_view text,
+                        std::uint64_t line);
 
 }  // namespace roost::files

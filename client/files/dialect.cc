@@ -1,5 +1,7 @@
 #include "client/files/dialect.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <span>
 #include <tuple>
@@ -96,6 +98,11 @@ std::size_t count_fitting(Shapes rows, const Shape& header, std::size_t room) {
   }));
 }
 
+// Whether `row` has only words, though every row `below` it has a number.
+bool heads_numbers(const Shape& row, Shapes below) {
+  return !row.has_number && below.size() >= 2 && std::ranges::all_of(below, &Shape::has_number);
+}
+
 // Whether the rows `above` are a title, and not a header or data that `header` fails to fit.
 bool is_title(Shapes above, const Shape& header, Shapes below) {
   const auto is_narrower = [&](const Shape& row) { return row.filled_cells < header.filled_cells; };
@@ -112,7 +119,9 @@ bool is_title(Shapes above, const Shape& header, Shapes below) {
   const auto is_remark = [&](const Shape& row) {
     return row.is_comment && row.width != header.width;
   };
+  const bool allows_prose = is_wordy && (is_set_apart || heads_numbers(header, below));
   const auto is_heading = [&](const Shape& row) {
+    if (row.is_padded && allows_prose) return true;  // As in "Prices, May".
     // A data frame leaves the first of its two columns without a name.
     return row.filled_cells == 1 && (!row.starts_blank || header.filled_cells > 2);
   };
@@ -149,19 +158,25 @@ struct Candidate {
   std::size_t filled_width = 0;
   bool splits_all = false;
   bool splits_most = false;
+  bool splits_second = false;
+  std::optional<std::uint64_t> second_header;
 
   bool is_table() const { return first.width > 1 || splits_most; }
 
   auto rank() const {
-    return std::tuple(is_table(), first.has_names, splits_all && title_rows == 0,
+    return std::tuple(is_table(), first.has_names, splits_all && title_rows == 0, splits_second,
                       -static_cast<std::ptrdiff_t>(misfits + title_rows), !first.splits_quotes);
   }
 
   // Commas are often decimal ones. So they win only if no other separator is in every row, even
   // one whose table is ragged.
   bool rivals(const Candidate& best) const {
-    return splits_all && first.line == best.first.line && first.has_names == best.first.has_names &&
-           first.splits_quotes == best.first.splits_quotes &&
+    if (!splits_all || first.has_names != best.first.has_names) return false;
+    if (first.line > best.first.line) {
+      // What `best` takes for the header reads like a title, such as "Prices, May".
+      return misfits == 0 && (first.follows_blank_row || best.first.is_padded);
+    }
+    return first.line == best.first.line && first.splits_quotes == best.first.splits_quotes &&
            (misfits <= best.misfits || best.separator == ',');
   }
 };
@@ -173,13 +188,17 @@ Candidate try_separator(TextFile& file, char separator, const DialectHints& hint
   const std::size_t title_rows = may_have_title ? count_title_rows(shapes) : 0;
   const Shapes rows = Shapes(shapes).subspan(title_rows);
   const auto split = std::ranges::count_if(rows, [](const Shape& row) { return row.width > 1; });
+  const bool has_second_header =
+      hints.has_header && rows.size() > 1 && heads_numbers(rows[1], rows.subspan(2));
   return {.separator = separator,
           .first = rows.front(),
           .title_rows = title_rows,
           .misfits = rows.size() - count_fitting(rows, rows.front(), rows.front().width),
           .filled_width = std::ranges::max(rows, {}, &Shape::filled_width).filled_width,
           .splits_all = split == std::ssize(rows),
-          .splits_most = 2 * split > std::ssize(rows)};
+          .splits_most = 2 * split > std::ssize(rows),
+          .splits_second = rows.size() < 2 || rows[1].width > 1,
+          .second_header = has_second_header ? rows[1].line : std::optional<std::uint64_t>()};
 }
 
 std::optional<char> take_declaration(TextFile& file) {
@@ -212,6 +231,12 @@ Dialect read_dialect(TextFile& file, const DialectHints& hints) {
                   .filled_width = best.filled_width};
   for (const Candidate& other : candidates) {
     if (&other != &best && other.rivals(best)) dialect.rival = other.separator;
+  }
+  if (best.second_header) {
+    file.warn({*best.second_header,
+               fmt::format("the row was read as data, but unlike those below it has no number. If "
+                           "it is the header, pass --skip {}.",
+                           *best.second_header - 1)});
   }
   if (best.title_rows > 0) file.skip_title(best.first.line - file.lines().next_number());
   return dialect;

@@ -98,6 +98,11 @@ Format choose_format(std::string_view path, std::string_view opening) {
     refuse("XML or HTML, which import does not read",
            "Save it as CSV. If it is in another format after all, name that with --format.");
   }
+  if (skip_space(opening).starts_with("```")) {
+    refuse(
+        "wrapped in a Markdown code fence",
+        "Remove the lines that start with ```. If they are data, name the format with --format.");
+  }
   const std::optional<Format> named = named_format(path);
   if (named && is_json(*named)) return *named;
   const bool opens_object = opens(opening, '{', "\"}");

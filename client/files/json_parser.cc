@@ -116,8 +116,8 @@ class JsonParser::State {
     text_.clear();
     text_.reserve(text.size() + brackets.size() + simdjson::SIMDJSON_PADDING);
     text_.append(brackets, 0, 1).append(text).append(brackets, brackets.size() / 2, 1);
-    nested_.clear();
-    nested_.reserve(text_.capacity());  // So that it never moves under the fields.
+    original_ = text;
+    offset_ = brackets.size() / 2;
   }
 
   static void for_each_child(JsonValue parent, const auto& visit) {
@@ -136,14 +136,14 @@ class JsonParser::State {
     JsonField field = check(value);
     if (field.kind != JsonField::Kind::kNested) return field;
 
+    // The parser is past the value, so its compact form can take its place in the copy.
+    const auto position = static_cast<std::size_t>(start - text_.data());
     const auto written = static_cast<std::size_t>(document_.current_location().value() - start);
-    const std::size_t offset = nested_.size();
     std::size_t size = 0;
-    nested_.resize(offset + written);
-    const simdjson::error_code error = simdjson::minify(start, written, &nested_[offset], size);
+    const simdjson::error_code error =
+        simdjson::minify(&original_[position - offset_], written, &text_[position], size);
     if (error != simdjson::SUCCESS) refuse(fault_of(error));
-    nested_.resize(offset + size);
-    field.text = std::string_view(nested_).substr(offset);
+    field.text = {start, size};
     return field;
   }
 
@@ -171,8 +171,9 @@ class JsonParser::State {
 
   simdjson::ondemand::parser parser_;
   simdjson::ondemand::document document_;
-  std::string text_;
-  std::string nested_;
+  std::string_view original_;
+  std::string text_;        // A copy, with the padding that the parser needs.
+  std::size_t offset_ = 0;  // Of the original in the copy.
   JsonRow row_;
 };
 

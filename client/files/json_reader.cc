@@ -175,7 +175,8 @@ std::string_view JsonReader::as_json(const JsonRow& row) {
   value_bytes_.clear();
   for (std::size_t position = 0; const JsonField& field : row.fields) {
     const std::string number = form_ == Form::kArray ? std::to_string(++position) : "";
-    append_json_member(value_bytes_, form_ == Form::kArray ? number : field.name, field.text);
+    append_json_member(value_bytes_, form_ == Form::kArray ? number : field.name, field.text,
+                       row.line);
   }
   return value_bytes_;
 }

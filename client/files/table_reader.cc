@@ -132,7 +132,7 @@ void TableReader::check_row(const Row& row) {
 std::string_view TableReader::as_json(const Row& row) {
   json_.clear();
   for (const std::size_t position : columns_->named()) {
-    append_json_member(json_, columns_->name(position), row.fields[position]);
+    append_json_member(json_, columns_->name(position), row.fields[position], row.line);
   }
   return json_;
 }

@@ -25,6 +25,12 @@ Lookahead& TextFile::unpack() {
   return bytes;
 }
 
+std::vector<Warning> TextFile::warnings() const {
+  std::vector<Warning> all = decoder_.warnings();
+  all.insert(all.end(), warnings_.begin(), warnings_.end());
+  return all;
+}
+
 void TextFile::skip_title(std::uint64_t lines) {
   for (; lines > 0; --lines, ++title_lines_) {
     const std::optional<Line> line = lines_.next();

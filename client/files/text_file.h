@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "client/files/byte_source.h"
@@ -39,7 +40,9 @@ class TextFile {
   bool is_compressed() const { return gzip_.has_value(); }
   // These are final once all has been read.
   const std::string& encoding() const { return decoder_.encoding(); }
-  const std::vector<Warning>& warnings() const { return decoder_.warnings(); }
+  std::vector<Warning> warnings() const;
+
+  void warn(Warning warning) { warnings_.push_back(std::move(warning)); }
 
   // The start of the unread text, until the next read.
   std::string_view opening() { return text_.first(kOpeningBytes); }
@@ -67,6 +70,7 @@ class TextFile {
   Format format_ = Format::kLines;
   std::uint64_t title_lines_ = 0;
   std::string title_;
+  std::vector<Warning> warnings_;
 };
 
 }  // namespace roost::files

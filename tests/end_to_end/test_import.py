@@ -155,6 +155,7 @@ def test_a_merge_keeps_other_keys_and_a_replacement_does_not(roost, old):
 
 def test_only_a_header_proves_that_an_empty_replacement_is_meant(roost, old):
     assert "is empty" in roost.error(2, "import", "d", "-", "--replace")
+    assert "warning: stdin: the file is empty" in roost.error(0, "import", "d", "-")
     assert roost.contents("d") == old
     roost("import", "d", "-", "--replace", "--format", "csv", stdin=b"k,v\n")
     assert roost.contents("d") == {}

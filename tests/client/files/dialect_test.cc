@@ -47,6 +47,7 @@ TEST(Dialect, KeepsTheLinesOfTheFileAndRemembersTheTitle) {
 TEST(Dialect, ASeparatorInTheDataDoesNotMakeTheHeaderATitle) {
   EXPECT_EQ(outcome("a.csv", "k,v\na;x,p\nb;y,q\n"), "<a;x|p><b;y|q>");
   EXPECT_EQ(outcome("a.csv", "k,v\na,x|y|z\nb,x|y|z\n"), "<a|x|y|z><b|x|y|z>");
+  EXPECT_THAT(outcome("a.csv", "k,v\na;x,p\nb;y\n"), StartsWith("3: the row has 1"));
   EXPECT_THAT(outcome("a.csv", "k,v\na;x,p\nb;y,q,r\nc;z,s,t\n"), StartsWith("3: the row has 3"));
 }
 
@@ -56,6 +57,7 @@ TEST(Dialect, RefusesTwoReadingsUntilAFlagSettlesThem) {
                                                  "its semicolons. Say which with --separator"));
   EXPECT_EQ(outcome("a.csv", text, {.separator = ';'}), "<a|1,5>");
   EXPECT_EQ(outcome("a.csv", text, {.key = "k"}), "<a|1,5>");
+  EXPECT_THAT(outcome("a.csv", "Prices, May\n" + std::string(text)), HasSubstr("--separator"));
   for (const char* const rows : {"a;1,5\nb;2,5\n", "a;1,5\nb;c;2,5\n"}) {
     EXPECT_THAT(outcome("a.csv", rows, {.header = false}), StartsWith("1: the row could be split"));
   }
@@ -79,6 +81,14 @@ TEST(Dialect, NeverTakesAHeaderOverWiderRowsForATitle) {
   EXPECT_THAT(outcome("a.csv", "\"k\na,\"x\"\nb,y\nc,z\n"), StartsWith("1: a quote is not closed"));
   EXPECT_EQ(outcome("a.csv", ",v\nx,a\ny,b\n"), "<x|a><y|b>");
   EXPECT_EQ(outcome("a.csv", "# k,v\nx,a\ny,b\n"), "<x|a><y|b>");
+}
+
+TEST(Dialect, KnowsATitleAsWideAsTheHeaderOrWarnsOfIt) {
+  EXPECT_EQ(outcome("a.csv", "Prices, May\n\nk,v\na,x\n"), "<a|x>");
+  EXPECT_EQ(outcome("a.csv", "Prices, May\nk,v\na,1\nb,2\n"), "<a|1><b|2>");
+  EXPECT_EQ(outcome("a.csv", "k, v\na,x\nb,y\n"), "<a|x><b|y>");
+  EXPECT_THAT(read_text("a.csv", "Who,What\nk,v\na,1\nb,2\n").warnings,
+              testing::AllOf(StartsWith("2: the row was read as data"), HasSubstr("--skip 1")));
 }
 
 TEST(Dialect, FindsTheHeaderByTheNamesThatWereAskedFor) {

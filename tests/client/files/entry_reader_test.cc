@@ -111,6 +111,7 @@ TEST(Refusal, NamesTheCauseAndTheLine) {
   const std::vector<Case> cases = {
       {"a.csv", "", "0: the file is empty"},
       {"a.txt", "a\n\uFEFFb\n", "2: a byte-order mark"},
+      {"a.txt", "```\na\n```\n", "0: the file is wrapped in a Markdown code fence"},
       {"a.xlsx", "PK\x03\x04", "0: the file is a spreadsheet"},
       {"a.xls", "\xD0\xCF\x11\xE0", "0: the file is a spreadsheet"},
       {"a.xls", "<HTML><table>", "0: the file is XML or HTML"},
@@ -143,6 +144,8 @@ TEST(Limits, AdmitTheLargestEntryAndNothingLarger) {
   EXPECT_THAT(outcome("a.txt", "a\n" + key + 'k'), StartsWith("2: the key has 65537 bytes"));
   EXPECT_THAT(outcome("a.csv", "k,v\na," + std::string(kMaxValueBytes + 1, 'v')),
               StartsWith("2: the value has 3145729 bytes"));
+  EXPECT_THAT(outcome("a.csv", "k,v,w\na,b," + std::string(kMaxValueBytes, 'w')),
+              StartsWith("2: the whole row is longer than 3 MiB"));
   for (const char* const start : {"a", "\"a\""}) {
     EXPECT_THAT(outcome("a.csv", start + std::string(kMaxColumns, ',')),
                 StartsWith("1: the row has more than 16384 fields"));
