@@ -12,6 +12,8 @@
 
 #include "server/address.h"
 
+#include "server/lower_case.h"
+
 namespace roost::server {
 namespace {
 
@@ -21,15 +23,11 @@ constexpr unsigned kMostConnections = 1'000'000;
   throw std::runtime_error(fmt::format("{} {}", storage::quote(text), problem));
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower;
-  for (const char c : text) lower += static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
-}
-
 // An empty path is most often a shell variable that was not set, and must not turn protection off.
 std::string read_path(std::string_view text) {
   if (text.empty()) throw std::runtime_error("the path is empty: give one, or leave this out");
+  if (text.starts_with("~/"))
+    reject_value(text, "needs a shell to expand it: write the whole path");
   return std::string(text);
 }
 
