@@ -81,6 +81,7 @@ void Upload::send(const LoadOptions& options, const std::function<bool(Load&)>& 
   options_ = options;
   load_ = context_.client.load(arguments_["NAME"], options, only_given_timeout(arguments_));
   try {
+    if (options.replace) replaced_engine_ = target_engine();
     while (add_row(*load_)) {
       if (++rows_ % kRowsPerGlanceAtClock != 0 || !progress_.due()) continue;
       const std::string rows = format_count(rows_, "row");
@@ -112,16 +113,28 @@ LoadResult Upload::commit(bool is_empty) try {
   progress_.erase();
   return result;
 } catch (const Error& error) {
-  // A merge is not atomic, so one that is cut short keeps the keys that it has written.
-  const std::optional<Engine> engine = options_.dictionary.engine;
   const bool cut_short = error.reason() == Reason::kOutOfMemory ||
                          error.reason() == Reason::kDiskFull ||
                          error.reason() == Reason::kShuttingDown;
-  if (options_.replace || engine == Engine::kPerfect || !cut_short) throw;
+  if (!cut_short) throw;
   throw with_aftermath(
-      error, fmt::format(
-                 "If the {} existed, it may now hold part of the file. Importing it again is safe.",
-                 engine == Engine::kForest ? "forest" : "dictionary"));
+      error, may_hold_part() ? files::in_quotes(arguments_["NAME"]) +
+                                   " may now hold part of the file. Importing it again is safe."
+                             : "Nothing was imported.");
+}
+
+std::optional<Engine> Upload::target_engine() try {
+  return context_.client.summary(arguments_["NAME"]).options.engine;
+} catch (const Error& error) {
+  if (error.reason() != Reason::kNameNotFound) throw;
+  return std::nullopt;
+}
+
+// Only a merge is not atomic: one that is cut short keeps the keys that it has written.
+bool Upload::may_hold_part() try {
+  return !options_.replace && options_.dictionary.engine != Engine::kPerfect && target_engine();
+} catch (const Error&) {
+  return true;
 }
 
 void Upload::warn(std::span<const files::Warning> warnings) const {

@@ -41,6 +41,9 @@ class Upload {
   // Refuses to replace anything with a file that `is_empty`, as a producer that fails leaves one.
   LoadResult commit(bool is_empty);
 
+  // What a replacement has replaced, if anything.
+  std::optional<Engine> replaced_engine() const { return replaced_engine_; }
+
   // Tells the file's own warnings, and then these.
   void warn(std::span<const files::Warning> warnings) const;
   // "csv (UTF-8, commas)".
@@ -51,12 +54,17 @@ class Upload {
   JsonObject json(const LoadResult& result, std::optional<char> separator) const;
 
  private:
+  // Unset if the server has no such name.
+  std::optional<Engine> target_engine();
+  bool may_hold_part();
+
   const Arguments& arguments_;
   Context& context_;
   files::FileSource source_;
   files::TextFile file_;
   LoadOptions options_;
   std::optional<Load> load_;
+  std::optional<Engine> replaced_engine_;
   std::uint64_t rows_ = 0;
   ProgressLine progress_;
 };

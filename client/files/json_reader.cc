@@ -9,6 +9,7 @@
 
 #include "client/files/columns.h"
 #include "client/files/escape.h"
+#include "client/files/limits.h"
 #include "client/files/text.h"
 
 namespace roost::files {
@@ -48,11 +49,13 @@ std::optional<std::int64_t> expiry_of(const JsonRow& row) {
   std::int64_t milliseconds = 0;
   const std::string_view text = field->text;
   const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), milliseconds);
-  if (error == std::errc() && stop == text.data() + text.size() && milliseconds >= 0) {
+  if (error == std::errc() && stop == text.data() + text.size() && milliseconds > 0 &&
+      milliseconds <= kLatestExpiryMs) {
     return milliseconds;
   }
   throw FileError(row.line, fmt::format("\"{}\" is {}", kExpiryField, in_quotes(text)),
-                  "Give a whole number of milliseconds since 1970, or leave the field out.");
+                  "Give a whole number of milliseconds since 1970, before the year 10000, or leave "
+                  "the field out.");
 }
 
 }  // namespace

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace roost::files {
 
 // The server's limits. The readers check them too, because they can name the line.
 inline constexpr std::size_t kMaxKeyBytes = 64 * 1024;
 inline constexpr std::size_t kMaxValueBytes = 3 * 1024 * 1024;
+inline constexpr std::int64_t kLatestExpiryMs = 253'402'300'799'999;  // The end of the year 9999.
 
 // These bound a reader's memory. A record has room for the largest key and value even if every
 // byte is a quote, and so is doubled.

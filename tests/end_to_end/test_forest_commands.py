@@ -142,7 +142,8 @@ def test_import_counts_what_it_did_and_names_refused_pairs(roost, tmp_path):
     assert "0 merges, 1 skipped empty cell, 12 refused unions" in message
 
     assert "empty" in roost.error(2, "uf", "import", "g", "-", "--replace")
-    roost("uf", "import", "g", "-", "--replace", "--header", stdin=b"a;b\nc;d\n")
+    assert "in place of what it held" in roost.error(
+        0, "uf", "import", "g", "-", "--replace", "--header", stdin=b"a;b\nc;d\n")
     assert sets(roost, "g") == [("c", None, 2)]
 
 

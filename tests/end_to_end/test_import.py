@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from programs import BIN, PATIENCE, environment, wait_until
+from programs import BIN, PATIENCE, Server, environment, wait_until
 from terminal import Roost
 
 ENGINES = ["cuckoo", "linear", "quadratic", "double", "chaining", "treap", "perfect"]
@@ -109,7 +109,7 @@ def test_an_export_comes_back_with_every_byte_and_expiry(roost, file):
 
 @pytest.mark.parametrize("engine", ["cuckoo", "perfect"])
 def test_a_key_that_has_expired_since_its_export_stays_away(roost, engine):
-    rows = b'{"key":"a","value":"1","expires_at_ms":0}\n{"key":"b","value":"2"}\n'
+    rows = b'{"key":"a","value":"1","expires_at_ms":1}\n{"key":"b","value":"2"}\n'
     assert "1 row had passed" in roost.error(0, "import", "d", "-", "--engine", engine, stdin=rows)
     assert roost.contents("d") == {"b": "2"}
 
@@ -151,6 +151,24 @@ def test_a_merge_keeps_other_keys_and_a_replacement_does_not(roost, old):
     roost(*command, "--replace")
     assert roost.contents("d") == new
     assert roost.json("stats", "d")[0]["engine"] == "double"
+
+
+def test_a_replacement_says_what_has_become_of_a_snapshot(roost, old):
+    for flags, words in ((["--engine", "perfect"], "in place of a writable dictionary"),
+                         ([], "a new version of the snapshot"),
+                         (["--engine", "cuckoo"], "in place of a snapshot and all its versions")):
+        assert words in roost.error(0, "import", "d", "-", "--replace", *flags, stdin=b"k\n")
+
+
+def test_a_new_dictionary_that_does_not_fit_leaves_nothing(tmp_path):
+    with Server(tmp_path, "--max-memory", "1MiB") as server:
+        roost = Roost(server.address)
+        # So little that all is sent before the refusal comes.
+        message = roost.error(4, "import", "d", "-", "--format", "csv",
+                              stdin=b"k,v\n" + b"".join(b"%d,%s\n" % (n, b"v" * 300_000)
+                                                        for n in range(4)))
+        assert "Nothing was imported" in message and "part of" not in message
+        assert roost.json("list") == []
 
 
 def test_only_a_header_proves_that_an_empty_replacement_is_meant(roost, old):

@@ -33,11 +33,15 @@ std::string both(std::string_view left, std::string_view right) {
 
 std::string pair_summary(const Upload& upload, const LoadResult& result,
                          const files::PairReading& reading) {
+  const std::uint64_t singles = result.loaded - reading.pairs;
   std::string text = fmt::format(
-      "imported {} into the {}forest {}, which now holds {}.\n{}, {}, {}.",
-      format_count(reading.pairs, "pair"), result.created ? "new " : "",
-      in_quotes(result.summary.name), format_count(result.summary.count, "element"),
-      format_count(result.merges, "merge"), format_count(reading.empty_cells, "skipped empty cell"),
+      "imported {}{} into the {}forest {}, {} {}.\n{}, {}, {}.",
+      format_count(reading.pairs, "pair"),
+      singles > 0 ? " and " + format_count(singles, "single element") : "",
+      result.created ? "new " : "", in_quotes(result.summary.name),
+      upload.replaced_engine() ? "in place of what it held. It now holds" : "which now holds",
+      format_count(result.summary.count, "element"), format_count(result.merges, "merge"),
+      format_count(reading.empty_cells, "skipped empty cell"),
       format_count(result.refused, "refused union"));
   text += fmt::format("\nRead it as {}.", upload.form(reading.separator));
   if (const auto& pair = reading.first_pair) {

@@ -59,15 +59,21 @@ std::string describe(const files::Reading& reading, const Upload& upload) {
   return text + '.' + upload.skipped_title();
 }
 
-std::string describe(const LoadResult& result, const LoadOptions& options) {
+std::string describe(const LoadResult& result, const LoadOptions& options,
+                     std::optional<Engine> replaced) {
   const std::string keys = format_count(result.loaded, "key");
   const std::string name = files::in_quotes(result.summary.name);
+  const bool is_snapshot = result.summary.options.engine == Engine::kPerfect;
+  const bool was_snapshot = replaced == Engine::kPerfect;
+  const std::string_view kind = is_snapshot ? "snapshot" : "dictionary";
   std::string text;
-  if (result.summary.options.engine == Engine::kPerfect) {
-    text = fmt::format("imported {} into {} snapshot {}.", keys,
-                       result.created ? "the new" : "a new version of the", name);
-  } else if (result.created) {
-    text = fmt::format("imported {} into the new dictionary {}.", keys, name);
+  if (result.created) {
+    text = fmt::format("imported {} into the new {} {}.", keys, kind, name);
+  } else if (is_snapshot && was_snapshot) {
+    text = fmt::format("imported {} into a new version of the snapshot {}.", keys, name);
+  } else if (is_snapshot || was_snapshot) {
+    text = fmt::format("imported {} into the {} {}, in place of {}.", keys, kind, name,
+                       was_snapshot ? "a snapshot and all its versions" : "a writable dictionary");
   } else if (options.replace) {
     text = fmt::format("imported {} into {}, in place of what it held.", keys, name);
   } else {
@@ -127,7 +133,8 @@ void import_file(const Arguments& arguments, Context& context) {
 
   upload.warn(reading.warnings);
   tell_expiries(expiries, result, context.console);
-  context.console.tell(describe(result, how_to_load) + '\n' + describe(reading, upload));
+  context.console.tell(describe(result, how_to_load, upload.replaced_engine()) + '\n' +
+                       describe(reading, upload));
   if (context.json) context.console.write_line(import_json(upload, result, reading).str());
 }
 

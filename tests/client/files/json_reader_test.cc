@@ -91,6 +91,8 @@ TEST(Json, RefusesABadRowWithItsLine) {
            {R"({"key":"b","key_base64":"","value":1})", "two fields"},
            {R"({"key":"b","value_base64":"*"})", "not base64"},
            {R"({"key":"b","value":1,"expires_at_ms":1.5})", "milliseconds"},
+           {R"({"key":"b","value":1,"expires_at_ms":0})", "milliseconds"},
+           {R"({"key":"b","value":1,"expires_at_ms":1900000000000000})", "milliseconds"},
        }) {
     EXPECT_THAT(outcome("-", "{\"key\":\"a\",\"value\":1}\r\n\r" + row),
                 testing::AllOf(StartsWith("3: "), HasSubstr(cause)));
