@@ -22,7 +22,8 @@ constexpr auto kUsualEncodings = std::to_array<std::string_view>(
 constexpr std::uint64_t kRowsPerGlanceAtClock = 256;
 
 files::FileOptions file_options(const Arguments& arguments) {
-  files::FileOptions options{.encoding = arguments.find("--encoding")};
+  files::FileOptions options{.encoding = arguments.find("--encoding"),
+                             .quotes = !arguments.has("--no-quotes")};
   if (const auto format = arguments.choice("--format", files::kFormatNames)) {
     options.format = static_cast<files::Format>(*format);
   }
@@ -55,6 +56,7 @@ std::vector<Flag> with_file_flags(std::vector<Flag> others) {
         kUsualEncodings},
        {"--separator", "S", either(kSeparatorWords) + " (default: what the rows show)",
         kSeparatorWords},
+       {"--no-quotes", "", "Double quotes in a table are ordinary characters"},
        {"--skip", "N", "Lines to skip at the top (default: any title above a header)"}});
   others.push_back({"--replace", "", "Swap the whole contents, in one step"});
   return others;
@@ -104,7 +106,7 @@ LoadResult Upload::commit(bool is_empty) try {
   if (is_empty && options_.replace) {
     throw files::FileError(
         files::FileError::kWholeFile, "the file is empty",
-        "To remove everything, replace it with a CSV file that has only a header.");
+        "To remove everything, replace it with the JSON [], or a CSV file with only a header.");
   }
   if (is_empty) file_.warn({.text = "the file is empty."});
   progress_.show(

@@ -10,6 +10,7 @@
 #include "client/files/escape.h"
 #include "client/files/file_error.h"
 #include "client/files/limits.h"
+#include "client/files/separators.h"
 #include "client/files/text.h"
 
 namespace roost::files {
@@ -26,21 +27,23 @@ std::size_t to_number(std::string_view text) {
 
 }  // namespace
 
-Columns Columns::named_by(const Row& header) { return Columns(header, true, header.fields.size()); }
+Columns Columns::named_by(const Row& header, bool has_index) {
+  return Columns(header, true, has_index ? 1 : 0);
+}
 
 Columns Columns::numbered(const Row& first, std::size_t used) {
   return Columns(first, false, used);
 }
 
-Columns::Columns(const Row& first, bool is_header, std::size_t used)
+Columns::Columns(const Row& first, bool is_header, std::size_t by_number)
     : line_(first.line),
       has_header_(is_header),
       header_(first.text),
       header_is_padded_(has_padded_field(first.fields)) {
   for (const std::string_view field : first.fields) {
     const std::size_t position = names_.size();
-    const bool by_number = position < used && (!is_header || (position == 0 && is_blank(field)));
-    names_.push_back(by_number ? std::to_string(position + 1) : std::string(trimmed(field)));
+    const bool is_numbered = position < by_number && (!is_header || is_blank(field));
+    names_.push_back(is_numbered ? std::to_string(position + 1) : std::string(trimmed(field)));
     (names_.back().empty() ? unnamed_ : named_).push_back(position);
   }
 }
@@ -111,7 +114,7 @@ std::string Columns::listing() const {
   if (!has_header_) return fmt::format("Choose a number from 1 to {}.", named_.size());
   std::string text = "The columns are ";
   for (const std::size_t position : named().first(std::min(named_.size(), kMaxListedColumns))) {
-    text += (position == 0 ? "" : ", ") + in_quotes(names_[position]);
+    text += (position == named_.front() ? "" : ", ") + in_quotes(names_[position]);
   }
   text += named_.size() > kMaxListedColumns ? " and more." : ".";
   return text;
@@ -121,14 +124,13 @@ void Columns::refuse_width(const Row& row) const {
   const std::size_t width = row.fields.size();
   const std::string cause = fmt::format("the row has {} field{}, but line {} has {}", width,
                                         width == 1 ? "" : "s", line_, names_.size());
-  throw FileError(
-      row.line, cause,
-      fmt::format("{0}\nIf line {1} is a title, pass --skip {1}. If it was split wrongly, pass "
-                  "--separator.",
-                  width < names_.size()
-                      ? "Add the missing fields, even if empty, or remove the row."
-                      : "If a field holds the separator, put it in quotes.",
-                  line_));
+  throw FileError(row.line, cause,
+                  fmt::format("{0}\nIf line {1} is a title, pass --skip {1}. If it is wrong to "
+                              "split at {2}, pass --separator.",
+                              width < names_.size()
+                                  ? "Add the missing fields, even if empty, or remove the row."
+                                  : "If a field holds the separator, put it in quotes.",
+                              line_, separator_name(row.separator)));
 }
 
 bool same_name(std::string_view left, std::string_view right) {

@@ -14,12 +14,14 @@ namespace roost::files {
 // The columns of a table, as its first row shows them. Throws FileError.
 class Columns {
  public:
-  static Columns named_by(const Row& header);
+  // With `has_index`, a first column without a name counts too, as data frames put their index
+  // there.
+  static Columns named_by(const Row& header, bool has_index = true);
   // Each is named by its number. Those past the first `used` must be empty.
   static Columns numbered(const Row& first, std::size_t used);
 
   // The positions of the columns that may hold data. Spreadsheets also save columns without a
-  // name, which must then be empty. The first is exempt, as data frames put their index there.
+  // name, which must then be empty.
   std::span<const std::size_t> named() const { return named_; }
   const std::string& name(std::size_t position) const { return names_[position]; }
 
@@ -33,7 +35,8 @@ class Columns {
   void check(const Row& row) const;
 
  private:
-  Columns(const Row& first, bool is_header, std::size_t used);
+  // The first `by_number` columns are named by their number, unless the header names them.
+  Columns(const Row& first, bool is_header, std::size_t by_number);
 
   std::string listing() const;
   [[noreturn]] void refuse_width(const Row& row) const;

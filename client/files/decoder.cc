@@ -41,6 +41,8 @@ std::string bare_name(std::string_view encoding) {
   for (const char letter : encoding) {
     if (letter != '-' && letter != '_') name += std::toupper(letter, std::locale::classic());
   }
+  if (name == "ANSI") return "CP1252";  // As Notepad calls it.
+  if (name == "MACROMAN") return "MACINTOSH";
   return name == "UTF8SIG" ? "UTF8" : name;
 }
 
@@ -59,8 +61,10 @@ bool starts_with_sure_utf8(std::string_view bytes) {
   const auto first = first_character(bytes);
   if (!first || first->size == 1) return false;
   const auto second = first_character(bytes.substr(first->size));
-  const bool is_latin = first->code < 0x180;
-  return is_latin || bytes.starts_with('\xE2') || first->size == 4 || (second && second->size > 1);
+  const bool is_latin = first->code < 0x180 || (first->code >= U'Ș' && first->code <= U'ț');
+  // What may follow a word that ends in an accent: an ellipsis, a quote or a no-break space.
+  const bool ends_word = "\x85\x92\x93\x94\xA0"sv.find(bytes[1]) != std::string_view::npos;
+  return is_latin || (first->size > 2 && !ends_word) || (second && second->size > 1);
 }
 
 std::string shown(std::string_view bytes) {
@@ -95,6 +99,9 @@ Decoder::Decoder(Lookahead& bytes, const std::optional<std::string>& encoding) :
     warnings_.push_back(
         {.text = fmt::format("the text has no byte-order mark, but looks like {}, and was read so.",
                              *utf16)});
+  } else if (encoding && bare_name(*encoding) == "UTF16" && !start.empty()) {
+    throw FileError(FileError::kWholeFile, "the text has no byte-order mark",
+                    "Say which order it has: --encoding utf-16le or utf-16be.");
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -64,7 +65,7 @@ std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hi
   MemorySource source(opening);
   Lookahead text(source);
   LineReader lines(text, file.lines().next_number());
-  std::optional<RowReader> rows(std::in_place, lines, separator);
+  std::optional<RowReader> rows(std::in_place, lines, separator, file.options().quotes);
   std::vector<Shape> shapes;
   bool follows_blank_row = false;
   while (shapes.size() < kSampledRows) {
@@ -85,7 +86,7 @@ std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hi
     } catch (const FileError&) {
       const bool spans_lines = lines.next_number() > line->number + 1;
       shapes.push_back({.line = line->number, .is_spoiled = has_separator || spans_lines});
-      rows.emplace(lines, separator);
+      rows.emplace(lines, separator, file.options().quotes);
     }
     shapes.back().follows_blank_row = std::exchange(follows_blank_row, false);
   }
@@ -149,6 +150,14 @@ std::size_t count_title_rows(Shapes rows) {
   return 0;
 }
 
+// Any one sign of a title may be chance, and a wrong guess would cost a row.
+bool is_sure_of_title(Shapes above, const Shape& header, Shapes below) {
+  const auto is_plain = [](const Shape& row) { return row.filled_cells == 1 || row.is_comment; };
+  const std::array signs = {std::ranges::all_of(above, is_plain), header.follows_blank_row,
+                            heads_numbers(header, below)};
+  return header.has_names || std::ranges::count(signs, true) >= 2;
+}
+
 // The table that one separator makes of the opening.
 struct Candidate {
   char separator = ',';
@@ -159,12 +168,14 @@ struct Candidate {
   bool splits_all = false;
   bool splits_most = false;
   bool splits_second = false;
+  bool starts_blank = false;
+  bool doubts_title = false;
   std::optional<std::uint64_t> second_header;
 
   bool is_table() const { return first.width > 1 || splits_most; }
 
   auto rank() const {
-    return std::tuple(is_table(), first.has_names, splits_all && title_rows == 0, splits_second,
+    return std::tuple(first.has_names, is_table(), splits_all && title_rows == 0, splits_second,
                       -static_cast<std::ptrdiff_t>(misfits + title_rows), !first.splits_quotes);
   }
 
@@ -198,7 +209,15 @@ Candidate try_separator(TextFile& file, char separator, const DialectHints& hint
           .splits_all = split == std::ssize(rows),
           .splits_most = 2 * split > std::ssize(rows),
           .splits_second = rows.size() < 2 || rows[1].width > 1,
+          .starts_blank = rows.size() > 1 && std::ranges::all_of(rows, &Shape::starts_blank),
+          .doubts_title = title_rows > 0 && !is_sure_of_title(Shapes(shapes).first(title_rows),
+                                                              rows.front(), rows.subspan(1)),
           .second_header = has_second_header ? rows[1].line : std::optional<std::uint64_t>()};
+}
+
+// Whether the user has named the one column of `usual`, whose header `other` leaves whole too.
+bool is_named_column(const Candidate& usual, const Candidate& other) {
+  return usual.first.has_names && usual.first.width == 1 && other.first.width == 1;
 }
 
 std::optional<char> take_declaration(TextFile& file) {
@@ -209,6 +228,11 @@ std::optional<char> take_declaration(TextFile& file) {
 }
 
 }  // namespace
+
+FileError missing_header() {
+  return FileError(FileError::kWholeFile, "the file is empty, without even a header",
+                   "Check the program that wrote it.");
+}
 
 Dialect read_dialect(TextFile& file, const DialectHints& hints) {
   const std::optional<char> declared = take_declaration(file);
@@ -221,16 +245,26 @@ Dialect read_dialect(TextFile& file, const DialectHints& hints) {
     for (const char separator : kSeparators) {
       if (separator == usual) continue;
       const Candidate candidate = try_separator(file, separator, hints);
-      if (candidate.is_table()) candidates.push_back(candidate);
+      // One column of TSV may well hold commas, so there only the first row can speak for them.
+      const bool counts = usual == '\t' ? candidate.first.width > 1 && candidate.title_rows == 0
+                                        : candidate.is_table();
+      if (counts && !is_named_column(candidates.front(), candidate))
+        candidates.push_back(candidate);
     }
   }
   const Candidate& best = *std::ranges::max_element(candidates, {}, &Candidate::rank);
   Dialect dialect{.separator = best.separator,
                   .is_given = given.has_value(),
                   .first_line = best.first.line,
-                  .filled_width = best.filled_width};
+                  .filled_width = best.filled_width,
+                  .starts_blank = best.starts_blank};
   for (const Candidate& other : candidates) {
     if (&other != &best && other.rivals(best)) dialect.rival = other.separator;
+  }
+  if (best.doubts_title) {
+    file.warn({best.first.line,
+               "the row was taken as the header, and what stands above it as a title. If it is "
+               "data, pass --skip 0, and --separator too if the file has one column."});
   }
   if (best.second_header) {
     file.warn({*best.second_header,

@@ -22,10 +22,13 @@ struct Dialect {
   std::optional<char> rival;     // A separator that would do as well.
   std::uint64_t first_line = 0;  // Of the header, or else of the first row.
   std::size_t filled_width = 0;  // The columns up to the last that holds anything.
+  bool starts_blank = false;     // The first column holds nothing.
 };
 
 // Reads the opening of `file` with each separator, and takes the one that makes the most regular
 // table. Leaves `file` past any "sep=" line and any title.
 Dialect read_dialect(TextFile& file, const DialectHints& hints);
+
+FileError missing_header();
 
 }  // namespace roost::files

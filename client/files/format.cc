@@ -74,6 +74,14 @@ bool opens(std::string_view text, char bracket, std::string_view followers) {
   return text.starts_with(bracket) && skip_space(text.substr(1)).find_first_of(followers) == 0;
 }
 
+// Such as "[1,2]", "[" and "[]" on a line of their own, but not "[2024-01-31] started".
+bool opens_numbers(std::string_view text) {
+  text = skip_space(text);
+  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+  return line.starts_with('[') &&
+         line.find_first_not_of("[]0123456789.,- ") == std::string_view::npos;
+}
+
 bool starts_like_markup(std::string_view text) {
   return std::ranges::any_of(std::array{"<?xml"sv, "<!doctype"sv, "<html"sv, "<table"sv},
                              [start = skip_space(text)](std::string_view tag) {
@@ -107,15 +115,22 @@ Format choose_format(std::string_view path, std::string_view opening) {
   if (named && is_json(*named)) return *named;
   const bool opens_object = opens(opening, '{', "\"}");
   if (opens_object && !named) return Format::kJsonLines;
-  if (opens_object || opens(opening, '[', "{[\"")) {
+  if (!named && opens(opening, '[', "]") && opens_numbers(opening)) return Format::kJson;
+  if (opens_object || opens(opening, '[', "{[\"") || opens_numbers(opening)) {
     refuse("JSON by its look, but not by its name",
-           fmt::format("Pass --format json, or --format {} if it is not JSON.",
+           fmt::format("Pass --format json or jsonl, or --format {} if it is not JSON.",
                        to_string(named.value_or(Format::kLines))));
   }
   return named.value_or(Format::kLines);
 }
 
 bool is_named_gzip(std::string_view path) { return has_extension(path, kGzipExtension); }
+
+bool is_named_binary(std::string_view path) {
+  return std::ranges::any_of(
+      std::array{".xlsx", ".xls", ".ods", ".parquet", ".zip", ".zst", ".xz", ".bz2"},
+      [&](const char* extension) { return has_extension(path, extension); });
+}
 
 OutputFormat output_format_of(std::string_view path) {
   const std::optional<Format> named = named_format(path);

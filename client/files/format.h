@@ -30,6 +30,8 @@ void refuse_binary(std::string_view bytes);
 Format choose_format(std::string_view path, std::string_view opening);
 
 bool is_named_gzip(std::string_view path);
+// As a spreadsheet or an archive is, which nothing here can write.
+bool is_named_binary(std::string_view path);
 
 enum class OutputFormat { kJsonLines, kCsv, kTsv };
 

@@ -19,11 +19,12 @@ bool is_exported_member(const JsonRow& row) {
 JsonPairs::JsonPairs(TextFile& file) : rows_(file, is_exported_member), pending_(rows_.next()) {
   if (pending_ == nullptr || pending_->form != JsonRow::Form::kObject) return;
   const std::vector<JsonField>& fields = pending_->fields;
+  for (const JsonField& field : fields) first_fields_.emplace_back(field.name);
   is_export_ = is_exported_member(*pending_);
   if (is_export_) {
     names_ = {"representative", "element"};  // In this order, it stays the oldest of its set.
   } else if (fields.size() >= 2) {
-    names_ = {std::string(fields[0].name), std::string(fields[1].name)};
+    names_ = {first_fields_[0], first_fields_[1]};
   }
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "client/files/json_rows.h"
 
@@ -27,6 +28,8 @@ class JsonPairs {
   bool is_empty() const { return rows_.is_empty(); }
   // The fields that are read. Unset unless the rows are objects.
   const std::optional<Names>& names() const { return names_; }
+  // All fields of the first row, if it is an object.
+  const std::vector<std::string>& first_fields() const { return first_fields_; }
   // Whether the rows are those of `uf export`, in which an empty string is an element.
   bool is_export() const { return is_export_; }
   bool saw_set_name() const { return saw_set_name_; }
@@ -37,6 +40,7 @@ class JsonPairs {
   JsonRows rows_;
   const JsonRow* pending_;  // The first row, until it is returned.
   std::optional<Names> names_;
+  std::vector<std::string> first_fields_;
   bool is_export_ = false;
   bool saw_set_name_ = false;
   std::uint64_t line_ = 0;

@@ -77,6 +77,16 @@ JsonReader::JsonReader(TextFile& file, const ReadOptions& options)
                     "the JSON is not made of rows, so it has no fields for --key or --value",
                     "Leave them out, or take the rows out first: jq .FIELD");
   }
+  if (form_ == Form::kMember && pending_->fields[0].kind == Kind::kNested) {
+    if_alone_ = {.text =
+                     "the file became a single key. If the rows are inside it, take them out "
+                     "first: jq .FIELD"};
+  } else if (form_ == Form::kObject && file.format() == Format::kJsonLines && !is_export_ &&
+             !options.key && !options.value) {
+    if_alone_ = {.text =
+                     "the only object was read as one row. If it goes from keys to values, pass "
+                     "--format json."};
+  }
 }
 
 void JsonReader::choose_columns(const JsonRow& first, const ReadOptions& options) {
@@ -115,7 +125,11 @@ void JsonReader::choose_columns(const JsonRow& first, const ReadOptions& options
 
 std::optional<Entry> JsonReader::read() {
   const JsonRow* const row = pending_ != nullptr ? std::exchange(pending_, nullptr) : rows_.next();
-  if (row == nullptr) return std::nullopt;
+  if (row == nullptr) {
+    if (if_alone_ && reading_.rows == 1) reading_.warnings.push_back(*if_alone_);
+    if_alone_.reset();
+    return std::nullopt;
+  }
   check_form(*row);
   if (form_ == Form::kMember) return Entry{row->fields[0].name, row->fields[0].text, row->line};
   if (form_ == Form::kScalar) {

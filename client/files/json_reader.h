@@ -38,7 +38,8 @@ class JsonReader final : public EntryReader {
   std::uint64_t first_line_ = 0;
   std::optional<std::size_t> width_;  // Set if every row must have it.
   bool is_export_ = false;
-  bool value_is_chosen_ = false;  // By the user, so that other fields are not wanted.
+  std::optional<Warning> if_alone_;  // Holds if the first row is also the last.
+  bool value_is_chosen_ = false;     // By the user, so that other fields are not wanted.
   Column key_;
   std::optional<Column> value_;
   std::string key_bytes_;

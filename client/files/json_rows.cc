@@ -188,11 +188,12 @@ void JsonRows::refuse_token(std::string_view expected) {
     throw FileError(lines_.line(), fmt::format("the JSON ends before its closing {}", *closer_),
                     "Check that the file is whole.");
   }
-  throw FileError(lines_.line(),
-                  fmt::format("the JSON has {} in place of {}",
-                              in_quotes(rest.substr(0, rest.find_first_of("\r\n"))), expected),
-                  "JSON has no comments, and commas only between the items of an array or an "
-                  "object.\nIf the file is in another format, name that with --format.");
+  throw FileError(
+      lines_.line(),
+      fmt::format("the JSON has {} in place of {}",
+                  in_quotes(rest.substr(0, rest.find_first_of("\r\n"))), expected),
+      "A file holds one array, one object, or a series of objects, with no comments and no spare "
+      "commas.\nIf the file is in another format, name that with --format.");
 }
 
 }  // namespace roost::files

@@ -9,6 +9,8 @@
 namespace roost::files {
 namespace {
 
+constexpr std::string_view kDosEndOfFile = "\x1A";
+
 // The position of the first CR or LF at or after `from`, or else the size. The search goes in short
 // steps, since a file may have none of one kind.
 std::size_t find_break(std::string_view text, std::size_t from) {
@@ -25,6 +27,17 @@ std::size_t find_break(std::string_view text, std::size_t from) {
 }  // namespace
 
 std::optional<Line> LineReader::next() {
+  const std::optional<Line> line = next_in_quotes();
+  if (!line || (line->text == kDosEndOfFile && line->ending.empty())) return std::nullopt;
+  if (line->text.starts_with(kByteOrderMark)) {
+    throw FileError(line->number,
+                    "a byte-order mark stands inside the file, as when files are joined",
+                    "Import each file on its own.");
+  }
+  return line;
+}
+
+std::optional<Line> LineReader::next_in_quotes() {
   std::string_view text;
   std::size_t size = 0;
   // One byte past the break is needed as well, to tell CR from CRLF.
@@ -38,11 +51,6 @@ std::optional<Line> LineReader::next() {
     if (size + 1 < text.size() || text.size() < wanted) break;
   }
   if (text.empty()) return std::nullopt;
-  if (text.starts_with(kByteOrderMark)) {
-    throw FileError(next_number_,
-                    "a byte-order mark stands inside the file, as when files are joined",
-                    "Import each file on its own.");
-  }
   const std::string_view rest = text.substr(size);
   const std::string_view ending = rest.substr(0, rest.starts_with("\r\n") ? 2 : 1);
   text_.skip(size + ending.size());

@@ -23,6 +23,8 @@ class LineReader {
 
   // The line is valid until the next call.
   std::optional<Line> next();
+  // The same inside a quoted field, where anything is data.
+  std::optional<Line> next_in_quotes();
 
   std::uint64_t next_number() const { return next_number_; }
 

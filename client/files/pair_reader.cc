@@ -21,6 +21,9 @@ constexpr auto kPlaceholders =
 constexpr auto kFirstColumnNames =
     std::to_array<std::string_view>({"source", "src", "from", "node1", "id1", "element"});
 
+constexpr const char* kCommentWarning =
+    "the line was skipped as a comment. If it is a pair, put its first element in quotes.";
+
 bool names_first_column(std::string_view cell) {
   return std::ranges::any_of(
       kFirstColumnNames, [&](std::string_view name) { return equal_ignoring_case(cell, name); });
@@ -36,10 +39,13 @@ PairReader::PairReader(TextFile& file, const PairOptions& options) : lines_(file
     reading_.is_empty = json_->is_empty();
     reading_.header = json_->names();
     has_header = has_header && !reading_.header;
+    const std::vector<std::string>& names = json_->first_fields();
+    if (!json_->is_export()) check_names(std::vector<std::string_view>(names.begin(), names.end()));
   } else {
     const Dialect dialect = read_dialect(file, {.has_header = table && has_header});
     splitter_.emplace(file, dialect.is_given ? dialect.separator : std::optional<char>());
   }
+  has_header_ = has_header;
   if (has_header) {
     read_header();
   } else if (file.opening().starts_with("%%MatrixMarket") && first(Doubt::kHeader)) {
@@ -84,6 +90,7 @@ std::optional<PairReader::Cells> PairReader::next_text_row() {
     const Cells cells = splitter_->split(*line);
     reading_.is_empty = false;
     reading_.separator = splitter_->separator();
+    if (!top_comment_.empty()) check_top_comment(cells.size());
     if (cells.size() >= 2) return cells;
     if (filled_width(cells) == 0) continue;
     const std::string advice =
@@ -102,20 +109,37 @@ bool PairReader::skips(const Line& line) {
   if (text.empty()) return true;
   if (!is_comment(text)) return false;
   ++reading_.comment_lines;
+  if (!reading_.separator) {
+    top_comment_ = text;
+    top_comment_line_ = line.number;
+  }
   const bool like_a_row = reading_.separator && text.size() > 1 && text[1] != ' ' &&
                           text.find(*reading_.separator) != std::string_view::npos;
   if (like_a_row && first(Doubt::kComment)) {
-    warn("the line was skipped as a comment. If it is a pair, put its first element in quotes.");
+    warn(kCommentWarning);
   }
   return true;
+}
+
+// "# source,target" may be the header, and "#1,#2" a pair.
+void PairReader::check_top_comment(std::size_t width) {
+  const std::string comment = std::exchange(top_comment_, {});
+  const char separator = *reading_.separator;
+  const bool is_spaced = comment.size() < 2 || comment[1] == ' ';
+  if (count_outside_quotes(comment, separator) + 1 != width ||
+      (is_spaced && (!has_header_ || separator == ' ')) || !first(Doubt::kComment))
+    return;
+  reading_.warnings.push_back(
+      {top_comment_line_,
+       has_header_ ? "the line was skipped as a comment. If it is the header, pass --no-header."
+                   : kCommentWarning});
 }
 
 void PairReader::read_header() {
   std::optional<Cells> row = next_row();
   while (row && filled_width(*row) == 0) row = next_row();
   if (!row) {
-    throw FileError(FileError::kWholeFile, "the file is empty, without even a header",
-                    "Check the program that wrote it.");
+    throw missing_header();
   }
   const Cells cells = *row;
   if (is_blank(cells[0]) || is_blank(cells[1])) {
@@ -130,8 +154,12 @@ void PairReader::read_header() {
   if (looks_like_number(cells[0]) && looks_like_number(cells[1]) && first(Doubt::kHeader)) {
     warn("the row holds numbers, but was taken as the header. If it is a pair, pass --no-header.");
   }
-  if (cells.size() > 2 && !names_first_column(cells[0]) &&
-      std::ranges::any_of(cells.subspan(1), names_first_column)) {
+  check_names(cells);
+}
+
+void PairReader::check_names(Cells names) {
+  if (names.size() > 2 && !names_first_column(names[0]) &&
+      std::ranges::any_of(names.subspan(1), names_first_column)) {
     warn("the pairs were read from the first two columns, though the header suggests others.");
   }
 }
@@ -148,6 +176,10 @@ void PairReader::check_header(Cells cells) {
     }
     if (std::ranges::any_of(cells.first(2), in_header) && first(Doubt::kHeader)) {
       warn("an element also stands in the header. If the first row is a pair, pass --no-header.");
+    }
+    if (reading_.pairs == 0 && names_first_column(cells[0]) && first(Doubt::kHeader)) {
+      warn(fmt::format("the row was read as a pair. If it is the header, pass --skip {}.",
+                       line_ - 1));
     }
   } else if (reading_.pairs == 0) {
     if (is_blank(cells[1]) && first(Doubt::kTitle)) {
@@ -200,7 +232,13 @@ void PairReader::check_elements(Cells cells) {
                       in_quotes(element)));
     }
   }
-  if (cells[0].size() == 5 && equal_ignoring_case(cells[0], "total") && first(Doubt::kTotal)) {
+  const bool is_bracketed =
+      cells[0].find_first_of("([") == 0 && cells[0].find_first_of(")]") == std::string_view::npos;
+  if ((is_bracketed || cells[1].find(" # ") != std::string_view::npos) && first(Doubt::kMarkup)) {
+    warn(fmt::format("{} was read as one element, bracket or comment included.",
+                     in_quotes(cells[is_bracketed ? 0 : 1])));
+  }
+  if (names_a_total(cells[0]) && first(Doubt::kTotal)) {
     warn("the row looks like a total, but was read as data.");
   }
 }

@@ -55,13 +55,25 @@ class PairReader {
 
  private:
   using Cells = std::span<const std::string_view>;
-  enum class Doubt { kTitle, kHeader, kComment, kWidth, kExtraText, kPlaceholder, kTotal, kEnd };
+  enum class Doubt {
+    kTitle,
+    kHeader,
+    kComment,
+    kWidth,
+    kExtraText,
+    kPlaceholder,
+    kTotal,
+    kMarkup,
+    kEnd
+  };
 
   // Sets line_, and gives at least two cells.
   std::optional<Cells> next_row();
   std::optional<Cells> next_text_row();
   bool skips(const Line& line);
+  void check_top_comment(std::size_t width);
   void read_header();
+  void check_names(Cells names);
   void check_header(Cells cells);
   void check_width(Cells cells);
   void check_elements(Cells cells);
@@ -77,6 +89,10 @@ class PairReader {
   PairReading reading_;
   std::uint64_t line_ = 0;
   std::size_t width_ = 0;  // Of the header, or else of the first row.
+  bool has_header_ = false;
+  // The last comment above the first row, until that shows the separator.
+  std::string top_comment_;
+  std::uint64_t top_comment_line_ = 0;
   unsigned doubts_ = 0;
 };
 

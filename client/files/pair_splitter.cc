@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "client/files/escape.h"
 #include "client/files/file_error.h"
 #include "client/files/format.h"
 #include "client/files/limits.h"
@@ -69,6 +70,7 @@ void take_quoted_word(std::string_view& rest, std::string& out, std::uint64_t li
 
 PairSplitter::PairSplitter(TextFile& file, std::optional<char> separator)
     : lines_(file.lines()),
+      quotes_(file.options().quotes),
       named_csv_(file.format() == Format::kCsv),
       named_table_(is_table(file.format())),
       guessing_(!separator),
@@ -126,13 +128,13 @@ char PairSplitter::detect(const Line& line) const {
 }
 
 void PairSplitter::split_fields(const Line& line) {
-  if (!rows_) rows_.emplace(lines_, *separator_);
+  if (!rows_) rows_.emplace(lines_, *separator_, quotes_);
   const Row& row = rows_->starting_with(line);
   if (row.last_line > row.line && !spanning_row_) spanning_row_ = row.line;
   cells_.clear();
   std::size_t start = 0;  // Of the field, in the row as written.
   for (const std::string_view field : row.fields) {
-    const bool quoted = start < row.text.size() && row.text[start] == '"';
+    const bool quoted = quotes_ && start < row.text.size() && row.text[start] == '"';
     cells_.push_back(quoted ? field : trimmed(field));
     start += field.size() + 1;
     if (quoted) start += 2 + static_cast<std::size_t>(std::ranges::count(field, '"'));
@@ -146,7 +148,7 @@ void PairSplitter::split_words(const Line& line) {
   std::string_view rest = without_attributes(trimmed(line.text));
   for (; !rest.empty() && cells_.size() < kMaxColumns; rest = trimmed(rest)) {
     if (cells_.size() >= 2 && is_comment(rest)) return;
-    if (rest.starts_with('"')) {
+    if (quotes_ && rest.starts_with('"')) {
       const std::size_t start = unquoted_.size();
       take_quoted_word(rest, unquoted_, line.number);
       cells_.push_back(std::string_view(unquoted_).substr(start));
@@ -168,12 +170,20 @@ void PairSplitter::check_first_fields(const Line& line) const {
 
 // A title, or a first row with one cell, makes a file of any kind look as if spaces separated it.
 void PairSplitter::check_words(const Line& line) const {
+  if (cells_.size() > 2 && !cells_[1].empty() &&
+      cells_[1].find_first_not_of("<->=~:") == std::string_view::npos) {
+    throw FileError(
+        line.number, fmt::format("the second element would be {}", in_quotes(cells_[1])),
+        "Leave only spaces between the two elements. If it is one, pass --separator space.");
+  }
   const std::string_view text = trimmed(line.text);
   if (text.find_first_of(kSeparators) == std::string_view::npos) return;
+  const bool quoted = !unquoted_.empty() && !holds(text, ',') && !holds(text, ';');
+  const bool are_numbers =
+      cells_.size() >= 2 && looks_like_number(cells_[0]) && looks_like_number(cells_[1]);
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     const std::size_t at = cells_[i].find_first_of(",;|");
-    const bool quoted = !unquoted_.empty() && !holds(text, ',') && !holds(text, ';');
-    const bool weight = i >= 2 && looks_like_number(cells_[0]) && looks_like_number(cells_[1]);
+    const bool weight = i >= 2 && are_numbers;
     if (at != std::string_view::npos && !quoted && !weight) {
       throw two_readings(line.number, cells_[i][at], ' ');
     }

@@ -39,6 +39,7 @@ class PairSplitter {
   void allow_spaces_for_tab(const Line& line, bool is_plain);
 
   LineReader& lines_;
+  bool quotes_;
   bool named_csv_;
   bool named_table_;
   bool guessing_;

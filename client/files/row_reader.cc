@@ -13,7 +13,8 @@ namespace {
 
 constexpr std::size_t kParserGrowthBytes = 256 * 1024;
 constexpr const char* kHowToQuote =
-    R"(Put quotes around the whole field, and double each quote inside: "say ""hi""".)";
+    R"(Put quotes around the whole field, and double each quote inside: "say ""hi""".)"
+    "\nIf the file never quotes a field, pass --no-quotes.";
 
 // Whether only spaces stand between the start of a field and the end of `before`.
 bool ends_in_padding(std::string_view before, char separator) {
@@ -23,7 +24,8 @@ bool ends_in_padding(std::string_view before, char separator) {
 
 }  // namespace
 
-RowReader::RowReader(LineReader& lines, char separator) : lines_(lines), separator_(separator) {
+RowReader::RowReader(LineReader& lines, char separator, bool quotes)
+    : lines_(lines), separator_(separator), quotes_(quotes), row_{.separator = separator} {
   csv_init(&parser_, CSV_STRICT);
   csv_set_delim(&parser_, static_cast<unsigned char>(separator));
   csv_set_blk_size(&parser_, kParserGrowthBytes);
@@ -45,7 +47,7 @@ const Row& RowReader::starting_with(const Line& line) {
 }
 
 bool RowReader::split_unquoted(std::string_view text) {
-  if (text.find('"') != std::string_view::npos) return false;
+  if (quotes_ && text.find('"') != std::string_view::npos) return false;
   row_.text = text;
   row_.fields.clear();
   for (std::size_t start = 0; !text.empty() && start <= text.size();) {
@@ -65,7 +67,7 @@ void RowReader::parse_quoted(Line line) {
 
   for (feed(line); !row_ended_; feed(line)) {
     text_ += line.ending;
-    const std::optional<Line> more = lines_.next();
+    const std::optional<Line> more = lines_.next_in_quotes();
     if (!more) throw FileError(row_.line, "a quote is never closed", kHowToQuote);
     line = *more;
   }

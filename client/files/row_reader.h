@@ -16,14 +16,15 @@ struct Row {
   std::string_view text;                 // As written, without the final line ending.
   std::uint64_t line = 0;                // Where it starts.
   std::uint64_t last_line = 0;
+  char separator = ',';
 };
 
 // Splits lines into rows of fields, after RFC 4180. Spaces are kept, and a quote in the middle of
 // an unquoted field, as in `5" disk`, is an ordinary character. Throws FileError.
 class RowReader {
  public:
-  // `lines` must outlive the reader.
-  RowReader(LineReader& lines, char separator);
+  // `lines` must outlive the reader. Without `quotes`, every quote is an ordinary character.
+  RowReader(LineReader& lines, char separator, bool quotes);
   RowReader(const RowReader&) = delete;
   RowReader& operator=(const RowReader&) = delete;
   ~RowReader();
@@ -44,6 +45,7 @@ class RowReader {
 
   LineReader& lines_;
   char separator_;
+  bool quotes_;
   Row row_;
 
   csv_parser parser_{};

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+
 #include <utility>
 
 #include "client/files/escape.h"
@@ -21,29 +21,25 @@ DialectHints hints_of(const ReadOptions& options) {
   return hints;
 }
 
-bool names_a_total(std::string_view key) {
-  return std::ranges::any_of(std::array{"total", "totals", "total:", "grand total", "sum"},
-                             [&](const char* word) { return equal_ignoring_case(key, word); });
-}
-
 }  // namespace
 
 TableReader::TableReader(TextFile& file, const ReadOptions& options)
-    : dialect_(read_dialect(file, hints_of(options))), rows_(file.lines(), dialect_.separator) {
+    : dialect_(read_dialect(file, hints_of(options))),
+      rows_(file.lines(), dialect_.separator, file.options().quotes) {
   if (dialect_.rival) throw two_readings(dialect_.first_line, dialect_.separator, *dialect_.rival);
   const Row* const first = next_filled_row();
   if (first == nullptr) {
     if (!options.header) return;
-    throw FileError(FileError::kWholeFile, "the file is empty, without even a header",
-                    "Check the program that wrote it.");
+    throw missing_header();
   }
-  check_first_row(*first, options.header);
+  check_first_row(*first, options.header && hints_of(options).names.empty());
   // Empty columns at the end must not turn a table of two columns into one of whole rows.
   const std::size_t used =
       options.value
           ? first->fields.size()
           : std::max({dialect_.filled_width, filled_width(first->fields), std::size_t{2}});
-  columns_ = options.header ? Columns::named_by(*first) : Columns::numbered(*first, used);
+  columns_ = options.header ? Columns::named_by(*first, !dialect_.starts_blank)
+                            : Columns::numbered(*first, used);
   reading_.is_empty = false;
   if (first->fields.size() > 1) reading_.separator = dialect_.separator;
   choose_columns(options);
@@ -76,12 +72,14 @@ const Row* TableReader::next_filled_row() {
   return nullptr;
 }
 
-void TableReader::check_first_row(const Row& row, bool is_header) {
+void TableReader::check_first_row(const Row& row, bool may_be_data) {
   if (has_padded_field(row.fields)) {
     reading_.warnings.push_back(
-        {row.line, "a space follows a separator. In keys and values, such spaces are kept."});
+        {row.line, fmt::format("a space follows a separator. In keys and values, such spaces are "
+                               "kept. If the row is a title, pass --skip {}.",
+                               row.last_line)});
   }
-  if (is_header && std::ranges::any_of(row.fields, looks_like_number)) {
+  if (may_be_data && std::ranges::any_of(row.fields, looks_like_number)) {
     reading_.warnings.push_back(
         {row.line,
          "the row holds a number, but was taken as the header. If it is data, pass "
@@ -91,7 +89,7 @@ void TableReader::check_first_row(const Row& row, bool is_header) {
 
 void TableReader::choose_columns(const ReadOptions& options) {
   const std::span<const std::size_t> named = columns_->named();
-  if (options.key) key_ = columns_->find(*options.key);
+  key_ = options.key ? columns_->find(*options.key) : named.front();
   if (options.value) {
     value_ = columns_->find(*options.value);
   } else if (named.size() == 2) {

@@ -22,7 +22,7 @@ class TableReader final : public EntryReader {
   std::optional<Entry> read() override;
 
   const Row* next_filled_row();
-  void check_first_row(const Row& row, bool is_header);
+  void check_first_row(const Row& row, bool may_be_data);
   void choose_columns(const ReadOptions& options);
   void check_row(const Row& row);
   std::string_view as_json(const Row& row);

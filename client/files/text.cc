@@ -1,6 +1,7 @@
 #include "client/files/text.h"
 
 #include <algorithm>
+#include <array>
 #include <clocale>
 #include <cstdint>
 #include <cstring>
@@ -100,6 +101,14 @@ bool looks_like_number(std::string_view text) {
   text = trimmed(text);
   return text.find_first_of("0123456789") != std::string_view::npos &&
          text.find_first_not_of("0123456789+-.,") == std::string_view::npos;
+}
+
+bool names_a_total(std::string_view cell) {
+  constexpr auto kWords =
+      std::to_array<std::string_view>({"total", "totals", "total:", "grand total", "sum"});
+  return std::ranges::any_of(kWords, [&](std::string_view word) {
+    return cell.size() == word.size() && equal_ignoring_case(cell, word);
+  });
 }
 
 std::size_t display_width(std::string_view text) {

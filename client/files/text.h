@@ -45,6 +45,9 @@ inline bool is_comment(std::string_view text) {
 // Digits, perhaps with signs, points and commas.
 bool looks_like_number(std::string_view text);
 
+// Whether a row that starts with `cell` is likely the sum of the others.
+bool names_a_total(std::string_view cell);
+
 // The columns that `text` takes on a terminal.
 std::size_t display_width(std::string_view text);
 

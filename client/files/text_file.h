@@ -23,6 +23,7 @@ struct FileOptions {
   std::optional<std::string> encoding;
   std::optional<char> separator;
   std::optional<std::uint64_t> skip;  // Lines above the header, or above the data.
+  bool quotes = true;                 // Whether a double quote can enclose a field of a table.
 };
 
 // The layers that every reader shares: bytes, unpacked if they are gzip, decoded to UTF-8, and

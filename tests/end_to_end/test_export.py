@@ -84,6 +84,7 @@ def test_a_file_follows_the_umask_or_keeps_its_mode(roost, folder):
 def test_a_missing_dictionary_gives_no_output(roost, folder):
     roost.error(4, "export", "missing", "--format", "csv")
     roost.error(4, "export", "missing", "new.csv")
+    assert ".csv" in roost.error(2, "export", "d", "new.xlsx")
     assert os.listdir(folder) == []
 
 

@@ -33,6 +33,11 @@ FILE is replaced only by a complete export. If sets change meanwhile, rows may d
 
 files::WriteOptions write_options(const Arguments& arguments, std::string_view file) {
   const auto format = arguments.choice("--format", files::kOutputFormatNames);
+  if (!format && files::is_named_binary(file)) {
+    throw UsageError(
+        "export cannot write that kind of file. End FILE in .jsonl, .csv or .tsv, and add .gz to "
+        "pack it.");
+  }
   return {.format = format ? static_cast<OutputFormat>(*format) : files::output_format_of(file),
           .exact = arguments.has("--exact"),
           .escape_controls = file == "-" && ::isatty(STDOUT_FILENO) != 0};

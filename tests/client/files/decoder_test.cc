@@ -52,7 +52,7 @@ TEST(Decoder, IsNotMisledByWindows1252ThatIsUtf8ByChance) {
 TEST(Decoder, RefusesAMixOfEncodingsInEitherOrderAtAnyDistance) {
   for (const std::string& gap : {""s, many_ascii_lines()}) {
     const std::string last = gap.empty() ? "2" : "30002";
-    for (const char* const utf8 : {"Köln", "it’s", "東京", "Москва", "😀"}) {
+    for (const char* const utf8 : {"Köln", "it’s", "中", "ș", "Москва", "😀"}) {
       EXPECT_THAT(outcome("-", utf8 + ('\n' + gap) + "Z\xFCrich"),
                   StartsWith(last + R"(: the text is not valid UTF-8 at "\xfcrich", but line 1 )"));
       EXPECT_THAT(outcome("-", "Z\xFCrich\n" + gap + utf8, {}, 7),
@@ -69,6 +69,8 @@ TEST(Decoder, ObeysTheNamedEncoding) {
   EXPECT_EQ(outcome("-", "\uFEFFé", {.encoding = "utf-8-sig"}), "<é|>");
   EXPECT_THAT(outcome("-", "a\n\xE9", {.encoding = "utf8"}),
               StartsWith("2: the text is not valid"));
+  EXPECT_EQ(outcome("-", "\xE9", {.encoding = "ansi"}), "<é|>");
+  EXPECT_THAT(outcome("-", "\x04\x1C\x04\x3E", {.encoding = "utf-16"}), HasSubstr("utf-16be"));
   for (const char* const name : {"", "klingon", "utf-8//IGNORE"}) {
     EXPECT_THAT(outcome("-", "a", {.encoding = name}), StartsWith("0: there is no encoding"));
   }

@@ -91,6 +91,30 @@ TEST(Dialect, KnowsATitleAsWideAsTheHeaderOrWarnsOfIt) {
               testing::AllOf(StartsWith("2: the row was read as data"), HasSubstr("--skip 1")));
 }
 
+TEST(Dialect, WarnsOfATitleThatOnlyOneSignSpeaksFor) {
+  for (const char* const text :
+       {"tags\nred;blue\ngreen;red\nx;y\n", "id,\na,x\nb,y\nc,z\n",
+        "name, age\nann,n/a\nbob,1\ncy,2\n", "name, role\n\nann,dev\nbob,ops\n",
+        "#id,name\nann,dev,\nbob,ops,\n"}) {
+    EXPECT_THAT(read_text("a.csv", text).warnings, HasSubstr("pass --skip 0")) << text;
+  }
+}
+
+TEST(Dialect, KeepsOneColumnThatIsNamedOrIsTsv) {
+  EXPECT_EQ(outcome("a.tsv", "n\na,b\nc,d\n", {.value = "1"}), "<a,b|a,b><c,d|c,d>");
+  EXPECT_EQ(outcome("a.csv", "n\na;b\nc;d\n", {.value = "n"}), "<a;b|a;b><c;d|c;d>");
+}
+
+TEST(Dialect, IgnoresAnEmptyFirstColumn) {
+  EXPECT_EQ(outcome("a.csv", ",k,v\n,a,1\n,b,2\n"), "<a|1><b|2>");
+}
+
+TEST(Dialect, ReadsQuotesAsDataWhenTold) {
+  const std::string_view text = "k\tv\n1\t\"Al\" Y\n2\t\"H\"\n";
+  EXPECT_THAT(outcome("a.tsv", text), HasSubstr("--no-quotes"));
+  EXPECT_EQ(outcome("a.tsv", text, {.quotes = false}), R"(<1|"Al" Y><2|"H">)");
+}
+
 TEST(Dialect, FindsTheHeaderByTheNamesThatWereAskedFor) {
   EXPECT_EQ(outcome("a.csv", "Made by,Ann\n\nk,v\na,1\n", {.key = " K"}), "<a|1>");
   EXPECT_EQ(outcome("a.csv", "Who,,When\nk,v,2024\na,1,2\n", {.value = "v"}), "<a|1>");

@@ -34,6 +34,12 @@ TEST(Json, ALoneObjectIsARowOnlyIfExportWroteItOrAColumnIsNamed) {
   EXPECT_EQ(outcome("a.json", R"({"id":"a","n":1})", {.key = "n"}), "<1|a>");
 }
 
+TEST(Json, WarnsOfAFileThatBecomesOneKey) {
+  EXPECT_THAT(read_text("-", R"({"a":"x","b":"y"})").warnings, HasSubstr("--format json"));
+  EXPECT_THAT(read_text("a.json", R"({"data":[{"k":1}]})").warnings, HasSubstr("jq"));
+  EXPECT_EQ(read_text("a.json", R"({"a":[1],"b":[2]})").warnings, "");
+}
+
 TEST(Json, KeepsValuesExactlyAsWritten) {
   EXPECT_EQ(outcome("a.json", R"({"a":123456789012345678901234567890, "b":1e999, "c":-0.10,
                                   "d":null, "e":true, "f":"\ud83d\ude00\n\"]",
@@ -64,6 +70,7 @@ TEST(Json, ReadsTheBytesAndExpiriesOfAnExport) {
 TEST(Json, OnlyBracketsProveThatNoRowsAreMeant) {
   EXPECT_TRUE(read_text("a.json", " \n").reading.is_empty);
   EXPECT_FALSE(read_text("a.json", "[]").reading.is_empty);
+  EXPECT_EQ(outcome("-", "[]\n"), "");
   EXPECT_FALSE(read_text("a.json", "{ }").reading.is_empty);
 }
 

@@ -22,6 +22,7 @@ struct Flags {
   std::optional<std::string> key;
   std::optional<std::string> value;
   bool header = true;
+  bool quotes = true;
 };
 
 struct Contents {
@@ -37,7 +38,8 @@ struct Contents {
 inline Contents read_text(std::string_view path, std::string_view text, const Flags& flags = {},
                           std::size_t step = 1000) {
   MemorySource source(text, step);
-  TextFile file(source, path, {flags.format, flags.encoding, flags.separator, flags.skip});
+  TextFile file(source, path,
+                {flags.format, flags.encoding, flags.separator, flags.skip, flags.quotes});
   const auto reader = EntryReader::open(file, {flags.key, flags.value, flags.header});
   Contents contents{.format = file.format(), .title = file.title()};
   while (const auto entry = reader->next()) {

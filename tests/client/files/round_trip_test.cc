@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "client/files/entry_writer.h"
+#include "client/files/limits.h"
 #include "client/files/pair_reader.h"
 #include "tests/client/files/read_text.h"
 
@@ -102,8 +103,8 @@ TEST(RoundTrip, CellsThatLookLikeTheStartOfAnotherFileAreReadBack) {
   EntryWriter writer({.format = OutputFormat::kCsv});
   std::string text = writer.header();
   writer.append(text, "key", "value");
-  writer.append(text, "\uFEFFa", "1");
-  EXPECT_EQ(outcome("a.csv", text), "<key|value><\uFEFFa|1>");
+  writer.append(text, "\uFEFFa", "\n\uFEFF");
+  EXPECT_EQ(outcome("a.csv", text), "<key|value><\uFEFFa|\n\uFEFF>");
 }
 
 TEST(RoundTrip, JsonLinesKeepsEveryByteAndEveryExpiry) {
@@ -115,7 +116,8 @@ TEST(RoundTrip, JsonLinesKeepsEveryByteAndEveryExpiry) {
       const auto& [key, value, line] =
           expected.entries.emplace_back(pick_bytes(), pick_bytes(), line_after(text));
       auto& expiry = expected.expiries.emplace_back();
-      if (*rc::gen::arbitrary<bool>()) expiry = *rc::gen::nonNegative<std::int64_t>();
+      if (*rc::gen::arbitrary<bool>())
+        expiry = *rc::gen::inRange<std::int64_t>(1, kLatestExpiryMs + 1);
       writer.append(text, key, value, expiry);
     }
     const Contents contents = read_text(*rc::gen::element<std::string>("-", "a.jsonl", "a.json"),
