@@ -215,9 +215,13 @@ Candidate try_separator(TextFile& file, char separator, const DialectHints& hint
           .second_header = has_second_header ? rows[1].line : std::optional<std::uint64_t>()};
 }
 
-// Whether the user has named the one column of `usual`, whose header `other` leaves whole too.
-bool is_named_column(const Candidate& usual, const Candidate& other) {
-  return usual.first.has_names && usual.first.width == 1 && other.first.width == 1;
+// Whether `other` may compete with the table that the format's `usual` separator makes.
+bool may_compete(const Candidate& other, const Candidate& usual) {
+  const bool splits_first_row = other.first.width > 1 && other.title_rows == 0;
+  // One column may well hold separators. In TSV, or if the user has named it, that is believed.
+  if (usual.separator == '\t' || (usual.first.has_names && usual.title_rows == 0))
+    return splits_first_row;
+  return other.is_table();
 }
 
 std::optional<char> take_declaration(TextFile& file) {
@@ -245,11 +249,7 @@ Dialect read_dialect(TextFile& file, const DialectHints& hints) {
     for (const char separator : kSeparators) {
       if (separator == usual) continue;
       const Candidate candidate = try_separator(file, separator, hints);
-      // One column of TSV may well hold commas, so there only the first row can speak for them.
-      const bool counts = usual == '\t' ? candidate.first.width > 1 && candidate.title_rows == 0
-                                        : candidate.is_table();
-      if (counts && !is_named_column(candidates.front(), candidate))
-        candidates.push_back(candidate);
+      if (may_compete(candidate, candidates.front())) candidates.push_back(candidate);
     }
   }
   const Candidate& best = *std::ranges::max_element(candidates, {}, &Candidate::rank);

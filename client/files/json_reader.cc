@@ -78,14 +78,16 @@ JsonReader::JsonReader(TextFile& file, const ReadOptions& options)
                     "Leave them out, or take the rows out first: jq .FIELD");
   }
   if (form_ == Form::kMember && pending_->fields[0].kind == Kind::kNested) {
-    if_alone_ = {.text =
-                     "the file became a single key. If the rows are inside it, take them out "
-                     "first: jq .FIELD"};
+    if_alone_ =
+        Warning{.text =
+                    "the file became a single key. If the rows are inside it, take them out "
+                    "first: jq .FIELD"};
   } else if (form_ == Form::kObject && file.format() == Format::kJsonLines && !is_export_ &&
              !options.key && !options.value) {
-    if_alone_ = {.text =
-                     "the only object was read as one row. If it goes from keys to values, pass "
-                     "--format json."};
+    if_alone_ =
+        Warning{.text =
+                    "the only object was read as one row. If it goes from keys to values, pass "
+                    "--format json."};
   }
 }
 

@@ -115,9 +115,7 @@ bool PairReader::skips(const Line& line) {
   }
   const bool like_a_row = reading_.separator && text.size() > 1 && text[1] != ' ' &&
                           text.find(*reading_.separator) != std::string_view::npos;
-  if (like_a_row && first(Doubt::kComment)) {
-    warn(kCommentWarning);
-  }
+  if (like_a_row && first(Doubt::kComment)) warn(kCommentWarning);
   return true;
 }
 
@@ -127,8 +125,9 @@ void PairReader::check_top_comment(std::size_t width) {
   const char separator = *reading_.separator;
   const bool is_spaced = comment.size() < 2 || comment[1] == ' ';
   if (count_outside_quotes(comment, separator) + 1 != width ||
-      (is_spaced && (!has_header_ || separator == ' ')) || !first(Doubt::kComment))
+      (is_spaced && (!has_header_ || separator == ' ')) || !first(Doubt::kComment)) {
     return;
+  }
   reading_.warnings.push_back(
       {top_comment_line_,
        has_header_ ? "the line was skipped as a comment. If it is the header, pass --no-header."
@@ -138,9 +137,7 @@ void PairReader::check_top_comment(std::size_t width) {
 void PairReader::read_header() {
   std::optional<Cells> row = next_row();
   while (row && filled_width(*row) == 0) row = next_row();
-  if (!row) {
-    throw missing_header();
-  }
+  if (!row) throw missing_header();
   const Cells cells = *row;
   if (is_blank(cells[0]) || is_blank(cells[1])) {
     throw FileError(

@@ -203,7 +203,8 @@ def test_a_bad_file_exits_2_and_changes_nothing(roost, old, tmp_path, kind):
 def test_mistakes_in_the_arguments_are_named(roost, old):
     assert "No such file" in roost.error(2, "import", "d", "absent.csv")
     assert "Is a directory" in roost.error(2, "import", "d", ".")
-    assert "csv, tsv, jsonl, json or lines" in roost.error(2, "import", "d", "cities.csv", "--format", "xml")
+    assert "csv, tsv, jsonl, json or lines" in roost.error(
+        2, "import", "d", "cities.csv", "--format", "xml")
     assert '"name", "country", "id"' in roost.error(2, "import", "d", "cities.csv", "--key", "zip")
     assert "iconv -l" in roost.error(2, "import", "d", "cities.csv", "--encoding", "klingon")
     assert "semicolon" in roost.error(2, "import", "d", "cities.csv", "--separator", "dot")

@@ -53,9 +53,9 @@ TEST(Decoder, RefusesAMixOfEncodingsInEitherOrderAtAnyDistance) {
   for (const std::string& gap : {""s, many_ascii_lines()}) {
     const std::string last = gap.empty() ? "2" : "30002";
     for (const char* const utf8 : {"Köln", "it’s", "中", "ș", "Москва", "😀"}) {
-      EXPECT_THAT(outcome("-", utf8 + ('\n' + gap) + "Z\xFCrich"),
+      EXPECT_THAT(outcome("-", std::string(utf8).append("\n").append(gap).append("Z\xFCrich")),
                   StartsWith(last + R"(: the text is not valid UTF-8 at "\xfcrich", but line 1 )"));
-      EXPECT_THAT(outcome("-", "Z\xFCrich\n" + gap + utf8, {}, 7),
+      EXPECT_THAT(outcome("-", ("Z\xFCrich\n" + gap).append(utf8), {}, 7),
                   StartsWith(R"(1: the text is not valid UTF-8 at "\xfcrich", but line )" + last));
     }
   }

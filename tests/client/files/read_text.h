@@ -49,8 +49,8 @@ inline Contents read_text(std::string_view path, std::string_view text, const Fl
   contents.reading = reader->reading();
   contents.encoding = file.encoding();
   for (const auto& warnings : {file.warnings(), contents.reading.warnings}) {
-    for (const auto& [line, words] : warnings) {
-      contents.warnings += std::to_string(line) + ": " + words + '\n';
+    for (const Warning& warning : warnings) {
+      contents.warnings += std::to_string(warning.line) + ": " + warning.text + '\n';
     }
   }
   return contents;
