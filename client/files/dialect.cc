@@ -69,7 +69,7 @@ std::vector<Shape> sample(TextFile& file, char separator, const DialectHints& hi
   std::vector<Shape> shapes;
   bool follows_blank_row = false;
   while (shapes.size() < kSampledRows) {
-    const std::optional<Line> line = lines.next();
+    const std::optional<Line> line = lines.next_unchecked();
     if (!line) {
       const bool last_is_cut = opening.size() == TextFile::kOpeningBytes;
       if (last_is_cut && shapes.size() > 1) shapes.pop_back();

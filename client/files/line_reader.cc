@@ -27,7 +27,7 @@ std::size_t find_break(std::string_view text, std::size_t from) {
 }  // namespace
 
 std::optional<Line> LineReader::next() {
-  const std::optional<Line> line = next_in_quotes();
+  const std::optional<Line> line = next_unchecked();
   if (!line || (line->text == kDosEndOfFile && line->ending.empty())) return std::nullopt;
   if (line->text.starts_with(kByteOrderMark)) {
     throw FileError(line->number,
@@ -37,7 +37,7 @@ std::optional<Line> LineReader::next() {
   return line;
 }
 
-std::optional<Line> LineReader::next_in_quotes() {
+std::optional<Line> LineReader::next_unchecked() {
   std::string_view text;
   std::size_t size = 0;
   // One byte past the break is needed as well, to tell CR from CRLF.

@@ -23,8 +23,8 @@ class LineReader {
 
   // The line is valid until the next call.
   std::optional<Line> next();
-  // The same inside a quoted field, where anything is data.
-  std::optional<Line> next_in_quotes();
+  // The same for a line that may lie inside a quoted field, where any mark is data.
+  std::optional<Line> next_unchecked();
 
   std::uint64_t next_number() const { return next_number_; }
 

@@ -67,7 +67,7 @@ void RowReader::parse_quoted(Line line) {
 
   for (feed(line); !row_ended_; feed(line)) {
     text_ += line.ending;
-    const std::optional<Line> more = lines_.next_in_quotes();
+    const std::optional<Line> more = lines_.next_unchecked();
     if (!more) throw FileError(row_.line, "a quote is never closed", kHowToQuote);
     line = *more;
   }
