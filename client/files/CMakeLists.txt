@@ -4,4 +4,5 @@ add_library(roost_files STATIC
   key_list_reader.cc line_reader.cc lookahead.cc pair_reader.cc pair_splitter.cc row_reader.cc
   separators.cc table_reader.cc text.cc text_file.cc)
 target_link_libraries(roost_files
-  PRIVATE roost_settings fmt::fmt simdjson::simdjson ZLIB::ZLIB ${CSV_LIBRARY})
+  PUBLIC ZLIB::ZLIB
+  PRIVATE roost_settings fmt::fmt simdjson::simdjson ${CSV_LIBRARY})

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <memory>
+#define ZLIB_CONST
+#include <zlib.h>
+
 #include <string>
 #include <string_view>
 
 #include "client/files/byte_source.h"
 #include "client/files/lookahead.h"
-
-struct z_stream_s;
 
 namespace roost::files {
 
@@ -28,7 +28,7 @@ class GzipSource final : public ByteSource {
   bool start_next_stream();
 
   Lookahead& packed_;
-  std::unique_ptr<z_stream_s> stream_;
+  z_stream stream_{};
   bool between_streams_ = false;
 };
 
@@ -47,7 +47,7 @@ class GzipPacker {
  private:
   std::string run(std::string_view bytes, int flush);
 
-  std::unique_ptr<z_stream_s> stream_;
+  z_stream stream_{};
 };
 
 }  // namespace roost::files
