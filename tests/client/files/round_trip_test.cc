@@ -100,7 +100,7 @@ TEST(RoundTrip, WhatIsWrittenExactlyAsATableIsReadBack) {
 }
 
 TEST(RoundTrip, CellsThatLookLikeTheStartOfAnotherFileAreReadBack) {
-  EntryWriter writer({.format = OutputFormat::kCsv});
+  EntryWriter writer({.format = OutputFormat::kCsv, .exact = true});
   std::string text = writer.header();
   writer.append(text, "key", "value");
   writer.append(text, "\uFEFFa", "\n\uFEFF");
