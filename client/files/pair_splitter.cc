@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "client/files/escape.h"
 #include "client/files/file_error.h"
 #include "client/files/format.h"
 #include "client/files/limits.h"
@@ -39,11 +40,14 @@ bool straddles_decimal_comma(std::string_view left, std::string_view right) {
          looks_like_number(left.substr(left.rfind(' ') + 1)) && looks_like_number(right);
 }
 
-FileError two_readings(std::uint64_t line, char one, char other) {
-  return FileError(line,
-                   fmt::format("the row could be split at its {} or at its {}", separator_name(one),
-                               separator_name(other)),
-                   "Say which with --separator.");
+// Whether a space stands anywhere but beside a pipe.
+bool has_space_between_pipes(std::string_view text) {
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find('|', start), text.size());
+    if (holds(trimmed(text.substr(start, end - start)), ' ')) return true;
+    start = end + 1;
+  }
+  return false;
 }
 
 // Moves a quoted word from the start of `rest` to the end of `out`, without its quoting.
@@ -64,18 +68,13 @@ void take_quoted_word(std::string_view& rest, std::string& out, std::uint64_t li
 
 }  // namespace
 
-PairSplitter::PairSplitter(LineReader& lines, std::string_view path, std::optional<char> separator)
-    : lines_(lines),
-      named_csv_(table_format_of(path) == Format::kCsv),
-      named_table_(table_format_of(path).has_value()),
+PairSplitter::PairSplitter(TextFile& file, std::optional<char> separator)
+    : lines_(file.lines()),
+      quotes_(file.options().quotes),
+      named_csv_(file.format() == Format::kCsv),
+      named_table_(is_table(file.format())),
       guessing_(!separator),
       separator_(separator) {}
-
-void PairSplitter::declare(char separator) {
-  if (!guessing_) return;
-  guessing_ = false;
-  separator_ = separator;
-}
 
 const std::vector<std::string_view>& PairSplitter::split(const Line& line) {
   if (!separator_) separator_ = detect(line);
@@ -110,30 +109,32 @@ char PairSplitter::detect(const Line& line) const {
   if (commas && semicolons) throw two_readings(line.number, ',', ';');
   if (commas || semicolons) {
     const char found = commas ? ',' : ';';
+    if (!named_table_ && holds(text, '|')) throw two_readings(line.number, found, '|');
     if (text.find(" # ") < text.find(found)) throw two_readings(line.number, found, ' ');
     return found;
   }
   if (holds(line.text, '\t')) return '\t';
   if (holds(text, '|')) {
-    throw FileError(line.number, "the fields seem to be separated by pipes",
-                    "Use commas, semicolons, tabs or spaces. If the pipes are data, pass "
-                    "--separator.");
+    if (!named_table_ && has_space_between_pipes(text)) throw two_readings(line.number, '|', ' ');
+    return '|';
   }
   if (named_table_ && holds(text, ' ')) {
-    throw FileError(line.number, "the row has no comma, semicolon or tab",
-                    "If it is a title, remove it. To split at spaces, pass --separator space.");
+    throw FileError(
+        line.number, "the row has no comma, semicolon, tab or pipe",
+        fmt::format("If it is a title, pass --skip {}. To split at spaces, pass --separator space.",
+                    line.number));
   }
   return ' ';
 }
 
 void PairSplitter::split_fields(const Line& line) {
-  if (!rows_) rows_.emplace(lines_, *separator_);
+  if (!rows_) rows_.emplace(lines_, *separator_, quotes_);
   const Row& row = rows_->starting_with(line);
   if (row.last_line > row.line && !spanning_row_) spanning_row_ = row.line;
   cells_.clear();
   std::size_t start = 0;  // Of the field, in the row as written.
   for (const std::string_view field : row.fields) {
-    const bool quoted = start < row.text.size() && row.text[start] == '"';
+    const bool quoted = quotes_ && start < row.text.size() && row.text[start] == '"';
     cells_.push_back(quoted ? field : trimmed(field));
     start += field.size() + 1;
     if (quoted) start += 2 + static_cast<std::size_t>(std::ranges::count(field, '"'));
@@ -147,7 +148,7 @@ void PairSplitter::split_words(const Line& line) {
   std::string_view rest = without_attributes(trimmed(line.text));
   for (; !rest.empty() && cells_.size() < kMaxColumns; rest = trimmed(rest)) {
     if (cells_.size() >= 2 && is_comment(rest)) return;
-    if (rest.starts_with('"')) {
+    if (quotes_ && rest.starts_with('"')) {
       const std::size_t start = unquoted_.size();
       take_quoted_word(rest, unquoted_, line.number);
       cells_.push_back(std::string_view(unquoted_).substr(start));
@@ -169,12 +170,20 @@ void PairSplitter::check_first_fields(const Line& line) const {
 
 // A title, or a first row with one cell, makes a file of any kind look as if spaces separated it.
 void PairSplitter::check_words(const Line& line) const {
+  if (cells_.size() > 2 && !cells_[1].empty() &&
+      cells_[1].find_first_not_of("<->=~:") == std::string_view::npos) {
+    throw FileError(
+        line.number, fmt::format("the second element would be {}", in_quotes(cells_[1])),
+        "Leave only spaces between the two elements. If it is one, pass --separator space.");
+  }
   const std::string_view text = trimmed(line.text);
   if (text.find_first_of(kSeparators) == std::string_view::npos) return;
+  const bool quoted = !unquoted_.empty() && !holds(text, ',') && !holds(text, ';');
+  const bool are_numbers =
+      cells_.size() >= 2 && looks_like_number(cells_[0]) && looks_like_number(cells_[1]);
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     const std::size_t at = cells_[i].find_first_of(",;|");
-    const bool quoted = !unquoted_.empty() && !holds(text, ',') && !holds(text, ';');
-    const bool weight = i >= 2 && looks_like_number(cells_[0]) && looks_like_number(cells_[1]);
+    const bool weight = i >= 2 && are_numbers;
     if (at != std::string_view::npos && !quoted && !weight) {
       throw two_readings(line.number, cells_[i][at], ' ');
     }

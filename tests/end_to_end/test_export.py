@@ -1,6 +1,7 @@
 """`roost export`, against a real roostd and against one that fails after the first page."""
 
 import csv
+import gzip
 import json
 import os
 import pty
@@ -56,6 +57,13 @@ def test_a_table_protects_formulas_unless_exact(roost, folder, name, separator):
     assert roost.contents("copy") == entries
 
 
+def test_a_name_that_ends_in_gz_is_packed(roost, folder):
+    roost("import", "d", "-", stdin=b"".join(b"%d\n" % n for n in range(30000)))
+    roost("export", "d", "d.csv.gz")
+    assert gzip.decompress((folder / "d.csv.gz").read_bytes()) == (
+        roost("export", "d", "--format", "csv").stdout)
+
+
 def test_a_table_says_what_it_cannot_hold(roost):
     assert roost.out("export", "d", "-", "--format", "csv") == "key,value\n"
     roost("put", "d", "k", b"\xff", "--ttl", "1h")
@@ -76,6 +84,7 @@ def test_a_file_follows_the_umask_or_keeps_its_mode(roost, folder):
 def test_a_missing_dictionary_gives_no_output(roost, folder):
     roost.error(4, "export", "missing", "--format", "csv")
     roost.error(4, "export", "missing", "new.csv")
+    assert ".csv" in roost.error(2, "export", "d", "new.xlsx")
     assert os.listdir(folder) == []
 
 
