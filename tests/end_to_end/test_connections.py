@@ -90,8 +90,6 @@ def test_running_out_of_descriptors_neither_spins_nor_lasts(server, client):
     client.put("d", b"key", b"value")
     pid = server.process.pid
     limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
-    # A sanitizer needs descriptors when it first meets a type, so the call is rehearsed.
-    assert client.get("d", b"key").found
     resource.prlimit(pid, resource.RLIMIT_NOFILE, (3, limits[1]))
     with connect(server) as waiting:
         server.wait_for_log("Too many open files")
