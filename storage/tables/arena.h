@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
 #include "storage/memory/memory.h"
 #include "storage/memory/poison.h"
+#include "storage/memory/prefetch.h"
 #include "storage/tables/record.h"
 
 namespace roost::storage {
@@ -31,6 +33,13 @@ class LooseRecord {
 class Arena {
  public:
   explicit Arena(Account& account) : account_(account) {}
+
+  // Where the next record will go. Taking a latch waits for earlier stores, so without this the
+  // misses of a run of inserts would come one after another.
+  void prefetch_room() const {
+    if (room_ > 0) prefetch_line_to_write(next_ + std::min<std::size_t>(room_, 64) - 1);
+    prefetch_line_to_write(next_);
+  }
 
   Record add(const Entry& entry) {
     const std::size_t size = Record::size_of(entry);

@@ -35,7 +35,7 @@ class HashEngine final : public Engine {
         keys[i] = {key, blueprint_.hash(key)};
         prefetch_line_to_write(&part(keys[i].hash));
       }
-      prefetch(keys);
+      prefetch(keys, /*may_insert=*/operations[done].action == Action::kPut);
       for (const HashedKey& key : keys) {
         Latch& latch = part(key.hash).latch;
         const std::lock_guard lock(latch);
@@ -200,7 +200,7 @@ class HashEngine final : public Engine {
 
   // Each address that a lookup reads comes from the one before. So this makes passes over the keys,
   // and each pass follows what the last one fetched, for the keys whose record is not yet reached.
-  void prefetch(std::span<const HashedKey> keys) {
+  void prefetch(std::span<const HashedKey> keys, bool may_insert) {
     std::array<const HashedKey*, kWindow> pending;
     std::size_t count = 0;
     for (const HashedKey& key : keys) {
@@ -214,7 +214,9 @@ class HashEngine final : public Engine {
       for (const HashedKey* key : std::span(pending.data(), std::exchange(count, 0))) {
         const std::lock_guard lock(part(key->hash).latch);
         const Segment<T>* segment = part(key->hash).directory.segment(key->hash);
-        if (segment != nullptr && !segment->prefetch_record(*key, pass)) pending[count++] = key;
+        if (segment == nullptr) continue;
+        if (may_insert && pass == 0) segment->arena().prefetch_room();
+        if (!segment->prefetch_record(*key, pass)) pending[count++] = key;
       }
     }
   }
