@@ -198,6 +198,10 @@ void PairSplitter::check_words(const Line& line) const {
 // only if no element of the file, before or after, holds a space.
 void PairSplitter::allow_spaces_for_tab(const Line& line, bool is_plain) {
   if (cells_.size() >= 2) {
+    // Such as "3 4", a tab and a weight, among rows of three columns.
+    if (cells_.size() < first_width_ && is_several_numbers(cells_[0])) {
+      throw two_readings(line.number, '\t', ' ');
+    }
     if (!spaced_element_ && (has_space(cells_[0]) || has_space(cells_[1]))) {
       spaced_element_ = line.number;
     }

@@ -61,7 +61,7 @@ def test_every_flag_is_documented_and_is_a_variable_and_a_key(tmp_path):
     for name in names:
         assert f"`--{name}" in (ROOT / "docs/server.md").read_text()
         variable = "ROOSTD_" + name.upper().replace("-", "_")
-        bad = "?" if name in ("http-listen", "max-memory") else ""
+        bad = "?" if name in ("http-listen", "resp-listen", "max-memory") else ""
         configure(tmp_path, f"{name} = '{bad}'")
         assert mistake(tmp_path, *FILE).startswith(f"roostd: roostd.toml line 1: {name}: ")
         assert mistake(tmp_path, **{variable: bad}).startswith(f"roostd: {variable}: ")

@@ -126,6 +126,7 @@ TEST(PairReader, RefusesWhatItCannotReadForCertain) {
            {"-", "a b 0,5\n", "1: the row could be split"},
            {"-", "a b # one, two\n", "1: the row could be split"},
            {"-", "1 2\t0.5\n", "1: the row could be split"},
+           {"-", "1\t2\t0.5\n3 4\t0.5\n", "2: the row could be split"},
            {"-", "a,\tb\n", "1: the row could be split"},
            {"-", "Customer matches\nAnn Marie Lee,Bo\n", "2: the row could be split"},
            {"-", "Customer matches\nAnn Lee\tBo\n", "2: the row could be split"},
