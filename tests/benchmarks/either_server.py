@@ -9,6 +9,8 @@ from beside_redis import CONFIGURATIONS
 from contenders import Setup, free_port, roostd
 from pinning import Program, pinned
 
+SERVERS = ("Redis", "Roost")
+
 
 @dataclass(frozen=True)
 class Server:
@@ -26,7 +28,7 @@ class Server:
 
 @contextmanager
 def started(name: str, setup: Setup, durability: str) -> Iterator[Server]:
-    """A fresh "Redis" or "Roost"."""
+    """A fresh one of SERVERS."""
     configuration = CONFIGURATIONS[durability]
     if name == "Redis":
         port = free_port()

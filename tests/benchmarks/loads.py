@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 from beside_redis import parse_arguments, run, set_up
 from compare import summarize
 from contenders import DEPTH, VALUE_SIZE, Setup
-from either_server import bench, started
+from either_server import SERVERS, bench, started
 
-SERVERS = ("Redis", "Roost")
 MOST_DATA = 200_000_000  # Bytes. Loads with large values have fewer keys.
 
 

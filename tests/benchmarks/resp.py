@@ -9,17 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from beside_redis import CONFIGURATIONS, Configuration, parse_arguments, run, set_up
-from contenders import (DEPTH, VALUE_SIZE, Setup, Trial, drive_redis, free_port, preload_redis,
-                        redis_cli, roostd)
-from pinning import Failure, Program, pinned
-
-
-@dataclass(frozen=True)
-class Server:
-    name: str
-    program: Program
-    port: int
+from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
+from contenders import DEPTH, VALUE_SIZE, Setup, Trial, drive_redis, preload_redis, redis_cli
+from either_server import Server, started
+from pinning import Failure
 
 
 @dataclass(frozen=True)
@@ -35,25 +28,19 @@ LOADS = [Load(workload, depth, connections)
 
 
 @contextmanager
-def loaded_servers(setup: Setup, configuration: Configuration) -> Iterator[list[Server]]:
-    port = free_port()
-    flags = (*configuration.roost_flags, "--resp-listen", "127.0.0.1:0")
-    with (pinned(setup.server_core, "redis-server", "--bind", "127.0.0.1", "--port", port,
-                 "--save", "", *configuration.redis_flags) as redis,
-          roostd(setup.programs, setup.server_core, flags) as (roost, _)):
-        redis.wait_for_log("Ready to accept connections")
-        servers = [Server("Redis", redis, port),
-                   Server("Roost", roost, int(roost.wait_for_log(r"served at \S+:(\d+)\s")[1]))]
+def loaded_servers(setup: Setup, durability: str) -> Iterator[list[Server]]:
+    with started("Redis", setup, durability) as redis, started("Roost", setup, durability) as roost:
+        servers = [redis, roost]
         for server in servers:
-            preload_redis(server.port, setup.keys)
+            preload_redis(server.resp_port, setup.keys)
         yield servers
-        if any(int(redis_cli(server.port, "dbsize")) != setup.keys for server in servers):
+        if any(int(redis_cli(server.resp_port, "dbsize")) != setup.keys for server in servers):
             raise Failure("redis-benchmark used keys that were not preloaded")
 
 
 def find_best(setup: Setup, server: Server, load: Load) -> Trial:
     requests = setup.keys if load.depth > 1 else 0
-    trials = [drive_redis(setup, server.port, load.workload, connections, requests, load.depth)
+    trials = [drive_redis(setup, server.resp_port, load.workload, connections, requests, load.depth)
               for connections in load.connections]
     return max(trials, key=lambda trial: trial.ops_per_second)
 
@@ -68,7 +55,7 @@ def compare(setup: Setup, servers: Sequence[Server], load: Load, rounds: int) ->
             requests = round(trial.ops_per_second * setup.seconds)
             before = server.program.cpu_seconds()
             result = drive_redis(
-                setup, server.port, load.workload, trial.connections, requests, load.depth)
+                setup, server.resp_port, load.workload, trial.connections, requests, load.depth)
             costs[server.name].append(1e6 * (server.program.cpu_seconds() - before) / requests)
             rates[server.name].append(result.ops_per_second)
             print(f"round {number + 1} of {rounds}: {server.name} {load.workload} at depth "
@@ -90,8 +77,9 @@ def compare(setup: Setup, servers: Sequence[Server], load: Load, rounds: int) ->
 def main() -> None:
     arguments = parse_arguments(argparse.ArgumentParser(description=__doc__), seconds=2)
     setup = set_up(arguments)
-    for configuration in (CONFIGURATIONS[name] for name in arguments.durability):
-        with loaded_servers(setup, configuration) as servers:
+    for durability in arguments.durability:
+        configuration = CONFIGURATIONS[durability]
+        with loaded_servers(setup, durability) as servers:
             rows = [compare(setup, servers, load, arguments.rounds) for load in LOADS]
         print(f"\n{configuration.title}: {setup.keys:,} keys of 16 bytes, {VALUE_SIZE}-byte "
               f"values. Medians of {arguments.rounds} x {setup.seconds:g} s.\n")

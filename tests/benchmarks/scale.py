@@ -9,10 +9,9 @@ from dataclasses import replace
 
 from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
 from contenders import Roost, Setup, preload_redis, redis_cli
-from either_server import bench, started
+from either_server import SERVERS, bench, started
 from pinning import Failure
 
-SERVERS = ("Redis", "Roost")
 RESTING_SECONDS = 5
 
 
