@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(roost VERSION 0.1.0 DESCRIPTION "A key-value server in which you choose the data structure" LANGUAGES CXX)
+project(roost VERSION 1.0.0 DESCRIPTION "A key-value server in which you choose the data structure" LANGUAGES CXX)
 
 # A project that takes Roost in with FetchContent or add_subdirectory gets the client library alone.
 option(ROOST_BUILD_PROGRAMS "Build roostd, roost and roost-bench" ${PROJECT_IS_TOP_LEVEL})

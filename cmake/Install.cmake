@@ -15,7 +15,7 @@ install(TARGETS roost_client roost_messages EXPORT roostTargets
 install(DIRECTORY client/library/include/roost TYPE INCLUDE COMPONENT client)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/roost)
-write_basic_package_version_file(roostConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(roostConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT roostTargets NAMESPACE roost:: DESTINATION ${config_dir} COMPONENT client)
 install(FILES cmake/roostConfig.cmake ${PROJECT_BINARY_DIR}/roostConfigVersion.cmake
   DESTINATION ${config_dir} COMPONENT client)

@@ -32,7 +32,7 @@ std::vector<std::string> existing_names(Client& client, Operand::Names kind,
   using Clock = std::chrono::steady_clock;
   const Clock::time_point start = Clock::now();
   std::vector<std::string> names;
-  ListOptions options;
+  PageOptions options;
   try {
     do {
       CallOptions rest = call;

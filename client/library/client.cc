@@ -46,7 +46,7 @@ void Client::rename(std::string_view name, std::string_view new_name, const Call
   ask<v1::RenameResponse>(*connection_, method::kRename, request, call);
 }
 
-Page<Summary> Client::list(const ListOptions& options, const CallOptions& call) {
+Page<Summary> Client::list(const PageOptions& options, const CallOptions& call) {
   v1::ListRequest request;
   request.set_page_size(options.page_size);
   request.set_page_token(options.page_token);
@@ -169,7 +169,7 @@ TransactResult Client::transact(const Transaction& transaction, const CallOption
       connection_->start(method::kTransact, request, connection_->deadline(call)).finish(), reply);
   result.applied = reply.applied();
   if (result.applied && result.outcomes.size() != transaction.size()) throw detail::miscounted();
-  if (reply.has_failed_condition()) result.failed_requirement = reply.failed_condition();
+  if (reply.has_failed_condition()) result.failed_condition = reply.failed_condition();
   if (reply.has_failed_operation()) result.failed_operation = reply.failed_operation();
   return result;
 }

@@ -184,7 +184,7 @@ ExitCode ping(const Arguments& /*arguments*/, Context& context) try {
 
 ExitCode list(const Arguments& /*arguments*/, Context& context) {
   Table table({kLeft, kLeft, kRight, kRight});
-  ListOptions options;
+  PageOptions options;
   do {
     const Page<Summary> page = context.client.list(options);
     for (const Summary& summary : page.items) {

@@ -62,7 +62,7 @@ ExitCode txn(const Arguments& arguments, Context& context) {
   context.further_names.assign(plan.dictionaries.begin(), plan.dictionaries.end());
   const TransactResult result = context.client.transact(plan.transaction);
 
-  if (const auto failed = result.failed_requirement) {
+  if (const auto failed = result.failed_condition) {
     return report_failed_test(context, "condition", *failed, plan.condition_keys.at(*failed));
   }
   if (const auto failed = result.failed_operation) {

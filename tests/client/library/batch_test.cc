@@ -89,13 +89,13 @@ TEST_F(Transactions, SayWhichConditionStoppedThem) {
   transaction.put("k", "v");
   TransactResult result = client.transact(transaction);
   EXPECT_FALSE(result.applied);
-  EXPECT_EQ(result.failed_requirement, 1);
+  EXPECT_EQ(result.failed_condition, 1);
   EXPECT_FALSE(result.failed_operation);
 
   transaction.clear();
   transaction.put("k", "v", {.condition = Condition::present()});
   result = client.transact(transaction);
-  EXPECT_FALSE(result.failed_requirement);
+  EXPECT_FALSE(result.failed_condition);
   EXPECT_EQ(result.failed_operation, 0);
   EXPECT_EQ(value_of("k"), "(absent)");
 }

@@ -24,7 +24,7 @@ struct ServerInfo {
   std::string version;
   std::chrono::milliseconds uptime{};
   std::uint32_t threads = 0;
-  std::uint64_t dictionaries = 0;
+  std::uint64_t dictionaries = 0;  // Forests included.
   std::uint64_t memory_bytes = 0;  // Staged loads included.
   std::optional<std::uint64_t> max_memory_bytes{};
   Durability durability = Durability::kUnknown;

@@ -147,7 +147,7 @@ struct TransactResult {
   bool applied = false;
   Outcomes outcomes;  // Empty unless it was applied.
   // If it was not, one of these is the position of the first condition that did not hold.
-  std::optional<std::size_t> failed_requirement;
+  std::optional<std::size_t> failed_condition;
   std::optional<std::size_t> failed_operation;
 };
 

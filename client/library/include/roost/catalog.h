@@ -59,7 +59,7 @@ struct CreateOptions {
   bool if_missing = false;  // If the name is in use, leave that dictionary as it is and succeed.
 };
 
-struct ListOptions {
+struct PageOptions {
   std::uint32_t page_size = 0;  // 0 leaves it to the server.
   std::string page_token{};     // Empty for the first page.
 };

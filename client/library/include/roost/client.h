@@ -91,7 +91,7 @@ class Client {
   void drop(std::string_view name, const CallOptions& call = {});
   void rename(std::string_view name, std::string_view new_name, const CallOptions& call = {});
   // In the order of the names.
-  Page<Summary> list(const ListOptions& options = {}, const CallOptions& call = {});
+  Page<Summary> list(const PageOptions& options = {}, const CallOptions& call = {});
   Summary summary(std::string_view name, const CallOptions& call = {});
   // Costs more than summary(): the server samples lookups.
   Stats stats(std::string_view name, const CallOptions& call = {});

@@ -71,11 +71,6 @@ struct ElementOutcome {
   std::optional<Error> refusal{};
 };
 
-struct PageOptions {
-  std::uint32_t page_size = 0;  // 0 leaves it to the server.
-  std::string page_token{};     // Empty for the first page.
-};
-
 struct Member {
   std::string element;
   SetSummary set;
