@@ -35,8 +35,10 @@ void report_unreadable_snapshots(const Catalog& catalog) {
     for (const VolumeHandle& volume : snapshot->volumes()) {
       const auto file = volume->file();
       if (file.ok()) continue;
-      volume->complain({Reason::kDamagedFile, fmt::format("a version of \"{}\" is unreadable: {}",
-                                                          dictionary->name, file.error().message)});
+      volume->complain(
+          {Reason::kDamagedFile,
+           fmt::format("a version of \"{0}\" is unreadable: {1}. `roost versions {0}` shows which",
+                       dictionary->name, file.error().message)});
     }
   }
 }

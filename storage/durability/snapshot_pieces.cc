@@ -23,8 +23,8 @@ Result<std::optional<Effect>> PieceSender::next() {
     if (const Status sound = offset_ == 0 ? volume->verify() : Status(); !sound.ok()) {
       volume->complain(sound.error());
       if (served_as.empty()) continue;
-      return Error{Reason::kDamagedFile,
-                   fmt::format("cannot back up \"{}\": {}", served_as, sound.error().message)};
+      return Error{Reason::kDamagedFile, fmt::format("cannot back up \"{}\": {}", served_as,
+                                                     advise_on_serving(sound.error()).message)};
     }
     const SnapshotFile& file = **volume->file();
     ROOST_TRY(file.check_still_whole());  // It vouches for the piece before this one.

@@ -5,9 +5,7 @@
 namespace roost::storage {
 
 Error damaged_snapshot(std::string_view path, std::string_view fault) {
-  return {Reason::kDamagedFile,
-          fmt::format("snapshot file {} {}: roll back, publish a new version, or restore a backup",
-                      path, fault)};
+  return {Reason::kDamagedFile, fmt::format("snapshot file {} {}", path, fault)};
 }
 
 MappedBlocks::MappedBlocks(std::string path, std::unique_ptr<Mapping> mapping,

@@ -29,7 +29,20 @@ std::size_t memory_beside_mappings(const std::vector<VolumeHandle>& volumes) {
   return bytes;
 }
 
+Error report(const Volume& serving, const Error& failure) {
+  Error advised = advise_on_serving(failure);
+  serving.complain(advised);
+  return advised;
+}
+
 }  // namespace
+
+Error advise_on_serving(Error failure) {
+  if (failure.reason == Reason::kDamagedFile) {
+    failure.message += ": roll back, publish a new version, or restore a backup";
+  }
+  return failure;
+}
 
 PerfectEngine::PerfectEngine(Memory& memory, Shelf& shelf, Versions versions)
     : Engine(options_of(versions)),
@@ -92,8 +105,7 @@ Result<bool> PerfectEngine::scan(Cursor& cursor, Page& page) {
   for (std::size_t i = 0; more && i < kEntriesPerStep && !page.is_finished(); ++i) {
     std::uint64_t after = cursor.position;
     const Result<std::optional<Entry>> entry = (*opened)->next(after);
-    if (!entry.ok()) serving_->complain(entry.error());
-    ROOST_TRY(entry);
+    if (!entry.ok()) return report(*serving_, entry.error());
     more = entry->has_value();
     if (more && !page.add(**entry)) break;
     cursor.position = after;
@@ -112,8 +124,7 @@ Status PerfectEngine::for_each(const EntryPredicate& visit) const {
   ROOST_TRY(opened);
   for (std::uint64_t position = 0;;) {
     const Result<std::optional<Entry>> entry = (*opened)->next(position);
-    if (!entry.ok()) serving_->complain(entry.error());
-    ROOST_TRY(entry);
+    if (!entry.ok()) return report(*serving_, entry.error());
     if (!*entry || !visit(**entry)) return check_still_whole();
   }
 }
@@ -127,7 +138,7 @@ Status PerfectEngine::check_still_whole() const {
   const Result<const SnapshotFile*> opened = file();
   ROOST_TRY(opened);
   Status whole = (*opened)->check_still_whole();
-  if (!whole.ok()) serving_->complain(whole.error());
+  if (!whole.ok()) return report(*serving_, whole.error());
   return whole;
 }
 
@@ -154,15 +165,19 @@ std::unique_ptr<PreparedWrites> PerfectEngine::prepare(Change /*writes*/) {
 }
 
 Result<const SnapshotFile*> PerfectEngine::file() const {
-  if (serving_ != nullptr) return serving_->file();
-  return Error{Reason::kDamagedFile, "the snapshot has lost its versions: publish a new one"};
+  if (serving_ == nullptr) {
+    return Error{Reason::kDamagedFile, "the snapshot has lost its versions: publish a new one"};
+  }
+  Result<const SnapshotFile*> opened = serving_->file();
+  if (!opened.ok()) return advise_on_serving(opened.error());
+  return opened;
 }
 
 Result<std::optional<Entry>> PerfectEngine::look_up(std::string_view key) const {
   const Result<const SnapshotFile*> opened = file();
   ROOST_TRY(opened);
   Result<std::optional<Entry>> entry = (*opened)->find(key);
-  if (!entry.ok()) serving_->complain(entry.error());
+  if (!entry.ok()) return report(*serving_, entry.error());
   return entry;
 }
 

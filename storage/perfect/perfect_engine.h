@@ -53,6 +53,9 @@ class PerfectEngine final : public Engine {
   Latch latch_;  // For transactions and the catalog. Other readers need none.
 };
 
+// Adds the next step to damage in the version that is being served. It would not help for another.
+Error advise_on_serving(Error failure);
+
 // Null if it is no snapshot.
 inline const PerfectEngine* as_snapshot(const Engine& engine) {
   return dynamic_cast<const PerfectEngine*>(&engine);

@@ -101,8 +101,7 @@ Result<std::shared_ptr<const SnapshotFile>> Shelf::open(FileId id) const {
   if (!file.ok()) {
     const Result<std::vector<std::string>> names = folder_->list();
     if (!names.ok() || std::ranges::count(*names, snapshot_name(id)) > 0) return file.error();
-    return Error{Reason::kDamagedFile,
-                 file.error().message + ": roll back, publish a new version, or restore a backup"};
+    return Error{Reason::kDamagedFile, file.error().message};
   }
   return SnapshotFile::open(**file, static_cast<std::uint64_t>(id));
 }

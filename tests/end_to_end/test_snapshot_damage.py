@@ -128,8 +128,8 @@ def test_check_fails_and_repair_forgets_the_version(data, files, how):
 def test_repair_keeps_a_snapshot_for_as_long_as_it_has_a_sound_version(data, files, damaged, left):
     for which in damaged:
         DAMAGE["halved"](files[which])
-    data.roostd("--check", code=1)
-    data.roostd("--repair", code=0)
+    assert "roll back" not in data.roostd("--check", code=1)
+    assert "roll back" not in data.roostd("--repair", code=0)
     data.roostd("--check", code=0)
     assert data.everything() == REST | left
 
