@@ -70,6 +70,11 @@ JsonReader::JsonReader(TextFile& file, const ReadOptions& options)
   if (pending_ == nullptr) return;
   form_ = pending_->form;
   first_line_ = pending_->line;
+  if (!options.header && form_ != Form::kArray) {
+    throw FileError(FileError::kWholeFile,
+                    "the file is read as JSON, on which --no-header has no effect",
+                    "Leave that out, or pass --format csv or --format tsv.");
+  }
   if (form_ == Form::kObject || form_ == Form::kArray) {
     choose_columns(*pending_, options);
   } else if (options.key || options.value) {

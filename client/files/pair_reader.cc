@@ -38,7 +38,12 @@ PairReader::PairReader(TextFile& file, const PairOptions& options) : lines_(file
     json_.emplace(file);
     reading_.is_empty = json_->is_empty();
     reading_.header = json_->names();
-    has_header = has_header && !reading_.header;
+    if (options.header && reading_.header) {
+      throw FileError(FileError::kWholeFile,
+                      fmt::format("the rows are JSON objects, on which {} has no effect",
+                                  *options.header ? "--header" : "--no-header"),
+                      "Leave that out: each row names its own fields.");
+    }
     const std::vector<std::string>& names = json_->first_fields();
     if (!json_->is_export()) check_names(std::vector<std::string_view>(names.begin(), names.end()));
   } else {

@@ -16,6 +16,12 @@ TextFile::TextFile(ByteSource& source, std::string_view path, FileOptions option
       lines_(text_) {
   skip_title(options_.skip.value_or(0));
   format_ = options_.format ? *options_.format : choose_format(path, opening());
+  if (is_json(format_) && (options_.separator || !options_.quotes)) {
+    throw FileError(FileError::kWholeFile,
+                    fmt::format("the file is read as JSON, on which {} has no effect",
+                                options_.separator ? "--separator" : "--no-quotes"),
+                    "Leave that out, or pass --format csv or --format tsv.");
+  }
 }
 
 Lookahead& TextFile::unpack() {

@@ -34,6 +34,16 @@ TEST(Json, ALoneObjectIsARowOnlyIfExportWroteItOrAColumnIsNamed) {
   EXPECT_EQ(outcome("a.json", R"({"id":"a","n":1})", {.key = "n"}), "<1|a>");
 }
 
+TEST(Json, RefusesTheFlagsOfATable) {
+  for (const char* const text : {R"([{"id":"a","n":1}])", R"({"a":1})", R"(["a"])"}) {
+    EXPECT_THAT(outcome("a.json", text, {.separator = ';'}), HasSubstr("--separator has no"));
+    EXPECT_THAT(outcome("a.json", text, {.quotes = false}), HasSubstr("--no-quotes has no"));
+    EXPECT_THAT(outcome("a.json", text, {.header = false}), HasSubstr("--no-header has no"));
+  }
+  // Arrays are rows, of which the first is indeed data.
+  EXPECT_EQ(outcome("a.json", R"([["a",1]])", {.header = false}), "<a|1>");
+}
+
 TEST(Json, WarnsOfAFileThatBecomesOneKey) {
   EXPECT_THAT(read_text("-", R"({"a":"x","b":"y"})").warnings, HasSubstr("--format json"));
   EXPECT_THAT(read_text("a.json", R"({"data":[{"k":1}]})").warnings, HasSubstr("jq"));

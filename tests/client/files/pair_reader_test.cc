@@ -34,6 +34,15 @@ PairContents read_pairs(std::string_view path, std::string_view text,
   return {.pairs = std::to_string(error.line()) + ": " + error.what()};
 }
 
+TEST(PairReader, RefusesTheFlagsOfATableForJson) {
+  const char* const objects = R"([{"l":"a","r":"b"}])";
+  EXPECT_THAT(read_pairs("x.json", objects, {.header = true}).pairs, HasSubstr("--header has no"));
+  EXPECT_THAT(read_pairs("x.json", objects, {.header = false}).pairs, HasSubstr("--no-header has"));
+  EXPECT_THAT(read_pairs("x.json", objects, {}, {.separator = ','}).pairs,
+              HasSubstr("--separator"));
+  EXPECT_EQ(read_pairs("x.json", R"([["l","r"],["a","b"]])", {.header = true}).pairs, "<a|b>");
+}
+
 TEST(PairReader, ReadsEverySeparatorAndLineEndingAlike) {
   for (const char* const text : {
            "a,b\nb,c\n",
