@@ -4,8 +4,10 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <array>
 #include <ranges>
 
+#include "server/address.h"
 #include "server/config_file.h"
 #include "server/environment.h"
 #include "server/logging.h"
@@ -112,6 +114,36 @@ void check_needs(const std::vector<Choice>& choices, std::string_view name,
   }
 }
 
+bool overlap(const Address& one, const Address& other) {
+  if (!one.socket_path.empty()) return one.socket_path == other.socket_path;
+  if (one.port == 0 || one.port != other.port) return false;
+  const auto others = other.resolve();
+  return std::ranges::any_of(one.resolve(), [&](const auto& ip) {
+    return std::ranges::any_of(others, [&](const auto& rival) {
+      return ip == rival ||
+             (ip.is_v4() == rival.is_v4() && (ip.is_unspecified() || rival.is_unspecified()));
+    });
+  });
+}
+
+// Binding would fail too, but only after recovery, and would blame another program.
+void check_addresses_differ(const Options& options) {
+  const std::array flags{std::pair{"--listen", &options.listen},
+                         std::pair{"--resp-listen", &options.resp_listen},
+                         std::pair{"--http-listen", &options.http_listen}};
+  std::vector<Address> taken;
+  for (const auto& [flag, text] : flags) {
+    if (text->empty()) continue;
+    const Address address = Address::parse(*text, flag);
+    for (const Address& earlier : taken) {
+      if (!overlap(earlier, address)) continue;
+      throw UsageError(fmt::format("{} {} is taken by {} {}. Give each an address of its own",
+                                   address.flag, *text, earlier.flag, earlier.to_string()));
+    }
+    taken.push_back(address);
+  }
+}
+
 // A later choice beats an earlier one, which must still be valid.
 void configure_from(const std::vector<Choice>& flags, Options& options) {
   std::vector<Choice> choices = read_environment();
@@ -125,6 +157,7 @@ void configure_from(const std::vector<Choice>& flags, Options& options) {
   check_needs(choices, "tls-cert", "tls-key");
   check_needs(choices, "tls-key", "tls-cert");
   check_needs(choices, "tls-client-ca", "tls-cert");
+  if (options.task == Options::Task::kServe) check_addresses_differ(options);
 }
 
 }  // namespace

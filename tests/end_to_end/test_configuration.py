@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import socket
 from datetime import datetime
 
 import pytest
@@ -35,6 +36,17 @@ def test_a_flag_beats_the_environment_which_beats_the_file(tmp_path):
     assert threads(tmp_path, env={"ROOSTD_CONFIG": "roostd.toml"}) == 3
     assert threads(tmp_path, *FILE, env={"ROOSTD_THREADS": "4", "ROOSTD_CONFIG": "missing"}) == 4
     assert threads(tmp_path, "--threads=5", *FILE, env={"ROOSTD_THREADS": "4"}) == 5
+
+
+@pytest.mark.parametrize("first, second", [
+    ("--listen", "--resp-listen"), ("--listen", "--http-listen"),
+    ("--resp-listen", "--http-listen")])
+@pytest.mark.parametrize("form", ["127.0.0.1:{}", "unix:socket"])
+def test_two_ports_at_one_address_are_both_named(tmp_path, first, second, form):
+    with socket.create_server(("127.0.0.1", 0)) as reserved:
+        address = form.format(reserved.getsockname()[1])
+        message = mistake(tmp_path, first, address, second, address)
+    assert f"{second} {address} is taken by {first} {address}" in message
 
 
 def test_the_default_thread_count_follows_affinity(tmp_path):
