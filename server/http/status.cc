@@ -1,6 +1,7 @@
 #include "server/http/status.h"
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "storage/engines.h"
@@ -19,9 +20,9 @@ Json history_json(const Monitor& monitor) {
   for (const Sample& sample : monitor.samples()) {
     Json& json = history.emplace_back();
     json["age_seconds"] = seconds_since(sample.at);
-    json["operations"] = sample.operations;
-    json["calls"] = sample.calls;
-    json["errors"] = sample.errors;
+    json["operations_per_second"] = sample.operations;
+    json["calls_per_second"] = sample.calls;
+    json["errors_per_second"] = sample.errors;
     json["p50_seconds"] = or_null(sample.p50_seconds);
     json["p99_seconds"] = or_null(sample.p99_seconds);
     json["memory_bytes"] = sample.memory_bytes;
@@ -32,12 +33,12 @@ Json history_json(const Monitor& monitor) {
 
 Json server_json(const Monitor& monitor, const storage::Database& database) {
   Json json;
-  json["uptime_seconds"] = std::max(0.0, seconds_since(monitor.started()));
+  json["uptime_ms"] = std::llround(1000 * std::max(0.0, seconds_since(monitor.started())));
   json["durability"] = name_of(database.durability());
   json["history"] = history_json(monitor);
 
   storage::Fence unneeded;
-  json["names"] = database.dictionary_count(unneeded);
+  json["dictionaries"] = database.dictionary_count(unneeded);
   json["keys"] = nullptr;
   if (const std::optional<Census> census = monitor.census()) {
     std::uint64_t keys = 0;
@@ -50,7 +51,7 @@ Json server_json(const Monitor& monitor, const storage::Database& database) {
 
   const std::size_t limit = database.memory().limit();
   json["memory_bytes"] = database.memory().used();
-  json["memory_limit_bytes"] = limit == storage::Memory::kUnlimited ? Json() : Json(limit);
+  if (limit != storage::Memory::kUnlimited) json["max_memory_bytes"] = limit;
 
   const storage::DiskUse disk = database.disk_use();
   json["log_bytes"] = disk.log_bytes;
@@ -70,8 +71,8 @@ void add_details(Json& /*row*/, std::monostate /*none*/) {}
 
 void add_details(Json& row, const storage::HashStats& stats) {
   if (stats.measured.hit == 0) return;  // It has no keys to look up.
+  row["load_factor"] = stats.load_factor;
   Json& json = row["probes"];
-  json["load_factor"] = stats.load_factor;
   json["hit"] = stats.measured.hit;
   json["miss"] = stats.measured.miss;
   json["predicted_hit"] = stats.predicted.hit;
@@ -79,21 +80,20 @@ void add_details(Json& row, const storage::HashStats& stats) {
 }
 
 void add_details(Json& row, const storage::TreapStats& stats) {
-  row["treap"]["mean_depth"] = stats.mean_depth;
-  row["treap"]["predicted_depth"] = stats.predicted_depth;
+  row["mean_depth"] = stats.mean_depth;
+  row["predicted_depth"] = stats.predicted_depth;
 }
 
 void add_details(Json& row, const storage::SnapshotStats& stats) {
-  Json& json = row["snapshot"];
-  json["version"] = stats.version;
-  json["index"] = stats.index == storage::IndexKind::kFks ? "fks" : "compact";
-  json["index_bits_per_key"] = stats.index_bits_per_key;
-  json["file_bytes"] = stats.file_bytes;
+  row["version"] = stats.version;
+  row["index"] = stats.index == storage::IndexKind::kFks ? "fks" : "compact";
+  row["index_bits_per_key"] = stats.index_bits_per_key;
+  row["file_bytes"] = stats.file_bytes;
 }
 
 void add_details(Json& row, const storage::ForestStats& stats) {
-  row["forest"]["sets"] = stats.sets;
-  row["forest"]["largest_set"] = stats.largest_set;
+  row["sets"] = stats.sets;
+  row["largest_set"] = stats.largest_set;
 }
 
 const char* activity_name(storage::Activity activity) {
@@ -101,6 +101,7 @@ const char* activity_name(storage::Activity activity) {
   return activity == storage::Activity::kFreezing ? "freezing" : "indexing";
 }
 
+// Its fields are named as in `roost stats --json`.
 Json row_json(const storage::Summary& summary, const storage::Details& details) {
   Json row;
   row["name"] = summary.name;

@@ -77,7 +77,7 @@ def test_a_file_is_replaced_only_by_a_complete_private_backup(roost, source):
 
 def test_a_link_keeps_pointing_at_the_backup(roost):
     (roost.cwd / "link").symlink_to("old")
-    assert roost.json("backup", "link") == [{"file": "link", "bytes": len(FIRST + SECOND)}]
+    assert roost.json("backup", "link") == [{"file": "link", "file_bytes": len(FIRST + SECOND)}]
     assert (roost.cwd / "link").is_symlink() and files(roost)["old"] == FIRST + SECOND
 
 

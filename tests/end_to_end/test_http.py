@@ -89,7 +89,7 @@ def test_the_items_of_forest_calls_are_counted(client, web):
     forests.Union(union_find.UnionRequest(forest="f", pairs=pairs), PATIENCE)
     forests.Find(union_find.FindRequest(forest="f", elements=[b"a"] * 3), PATIENCE)
     [row] = web.status()["dictionaries"]
-    assert (row["engine"], row["forest"]) == ("forest", {"sets": 1, "largest_set": 2})
+    assert (row["engine"], row["sets"], row["largest_set"]) == ("forest", 1, 2)
     forests.Erase(union_find.EraseRequest(forest="f", elements=[b"b"]), PATIENCE)
 
     metrics = web.metrics()

@@ -47,7 +47,8 @@ def test_it_shows_the_data_and_plots_probes_on_their_curves(browser, server, cli
     client.create(LONG_NAME)
     client.get("lined", b"secret 1")
     web = Web(server)
-    wait_until(lambda: any(sample["operations"] for sample in web.status()["server"]["history"]))
+    wait_until(lambda: any(
+        sample["operations_per_second"] for sample in web.status()["server"]["history"]))
     wait_until(lambda: web.status()["server"]["keys"] == 40_002)
     emulate(browser, 1280, "light")
     browser.get_log("browser")

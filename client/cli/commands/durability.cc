@@ -70,7 +70,7 @@ void back_up_to_file(const std::string& name, const CallOptions& call, Context& 
   file.publish();
   context.console.tell(fmt::format("saved a backup of {} as {}.", format_bytes(size), name));
   if (context.json) {
-    context.console.write_line(JsonObject().bytes("file", name).number("bytes", size).str());
+    context.console.write_line(JsonObject().bytes("file", name).number("file_bytes", size).str());
   }
 }
 

@@ -4,22 +4,22 @@
 /**
  * @typedef {object} Sample
  * @property {number} age_seconds
- * @property {number} operations
- * @property {number} calls
- * @property {number} errors
+ * @property {number} operations_per_second
+ * @property {number} calls_per_second
+ * @property {number} errors_per_second
  * @property {number | null} p50_seconds
  * @property {number | null} p99_seconds
  * @property {number} memory_bytes
  * @property {number} resident_bytes
  *
  * @typedef {object} Server
- * @property {number} uptime_seconds
+ * @property {number} uptime_ms
  * @property {string} durability
  * @property {number | null} keys
- * @property {number} names
+ * @property {number} dictionaries
  * @property {number} connections
  * @property {number} memory_bytes
- * @property {number | null} memory_limit_bytes
+ * @property {number} [max_memory_bytes]
  * @property {number} log_bytes
  * @property {number} checkpoint_bytes
  * @property {number} snapshot_bytes
@@ -29,16 +29,18 @@
  * @property {number} damaged_versions
  * @property {Sample[]} history
  *
- * @typedef {object} Row
+ * @typedef {object} Summary
  * @property {string} name
  * @property {string} engine
  * @property {number} count
  * @property {number} memory_bytes
  * @property {{activity: string, done: number, total: number}} [progress]
- * @property {{load_factor: number, hit: number, miss: number, predicted_hit: number, predicted_miss: number}} [probes]
- * @property {{mean_depth: number, predicted_depth: number}} [treap]
- * @property {{version: number, index: string, index_bits_per_key: number, file_bytes: number}} [snapshot]
- * @property {{sets: number, largest_set: number}} [forest]
+ *
+ * @typedef {{load_factor: number, probes: {hit: number, miss: number, predicted_hit: number, predicted_miss: number}}} HashStats
+ * @typedef {{mean_depth: number, predicted_depth: number}} TreapStats
+ * @typedef {{version: number, index: string, index_bits_per_key: number, file_bytes: number}} SnapshotStats
+ * @typedef {{sets: number, largest_set: number}} ForestStats
+ * @typedef {Summary | Summary & (HashStats | TreapStats | SnapshotStats | ForestStats)} Row
  *
  * @typedef {object} Status
  * @property {string} version
@@ -113,7 +115,7 @@ function noticesOf({ state, server }) {
   if (server.damaged_versions) {
     notices.push(`Damage was found in ${counted(server.damaged_versions, "snapshot version")}. Roll back, publish again, or restore a backup.`);
   }
-  if (server.memory_limit_bytes && server.memory_bytes > 0.9 * server.memory_limit_bytes) {
+  if (server.max_memory_bytes && server.memory_bytes > 0.9 * server.max_memory_bytes) {
     notices.push("The data takes over 90% of --max-memory. At the limit, writes that grow are refused.");
   }
   return notices;
@@ -123,9 +125,9 @@ function noticesOf({ state, server }) {
 function showTotals(server) {
   const durable = server.durability !== "none";
   const age = server.checkpoint_age_seconds;
-  const limit = server.memory_limit_bytes;
+  const limit = server.max_memory_bytes;
   const totals = [
-    ["Keys", server.keys === null ? "counting" : fullCount(server.keys), `across ${counted(server.names, "name")}`],
+    ["Keys", server.keys === null ? "counting" : fullCount(server.keys), `across ${counted(server.dictionaries, "name")}`],
     ["Memory", byteSize(server.memory_bytes), limit ? `of ${byteSize(limit)}` : "no limit"],
     ["Connections", fullCount(server.connections), ""],
     ["Log", durable ? byteSize(server.log_bytes) : "none", `durability ${server.durability}`],
@@ -167,11 +169,11 @@ function showOverTime(id, history, series, label, least) {
 }
 
 /** @param {Server} server */
-function showHistory({ history, memory_limit_bytes: limit }) {
+function showHistory({ history, max_memory_bytes: limit }) {
   showOverTime("throughput", history, [
-    ["operations", "first", (sample) => sample.operations],
-    ["calls", "second", (sample) => sample.calls],
-    ["errors", "bad", (sample) => sample.errors || null],
+    ["operations", "first", (sample) => sample.operations_per_second],
+    ["calls", "second", (sample) => sample.calls_per_second],
+    ["errors", "bad", (sample) => sample.errors_per_second || null],
   ], shortCount, 4);
   showOverTime("latency", history, [
     ["median", "first", (sample) => sample.p50_seconds],
@@ -188,20 +190,22 @@ function showHistory({ history, memory_limit_bytes: limit }) {
 }
 
 /** @param {Row} row */
-function structureOf({ count, progress, probes, treap, snapshot, forest }) {
+function structureOf(row) {
+  const { count, progress } = row;
   /** @type {(name: string, measured: number, predicted: number) => string} */
   const beside = (name, measured, predicted) => `${name} ${measured.toFixed(2)} (theory ${predicted.toFixed(2)})`;
   if (progress) return [`${progress.activity}: ${fullCount(progress.done)} of ${counted(progress.total, "key")}`];
-  if (snapshot) {
-    const { version, index, index_bits_per_key: bits, file_bytes: bytes } = snapshot;
+  if ("version" in row) {
+    const { version, index, index_bits_per_key: bits, file_bytes: bytes } = row;
     return [`version ${version}`, `${index} index, ${bits.toFixed(1)} bits per key`, `${byteSize(bytes)} file`];
   }
   if (count === 0) return ["empty"];
-  if (forest) return [counted(forest.sets, "set"), `the largest has ${fullCount(forest.largest_set)}`];
-  if (treap) return [beside("mean depth", treap.mean_depth, treap.predicted_depth)];
-  if (!probes) return ["not measured yet"];
+  if ("sets" in row) return [counted(row.sets, "set"), `the largest has ${fullCount(row.largest_set)}`];
+  if ("mean_depth" in row) return [beside("mean depth", row.mean_depth, row.predicted_depth)];
+  if (!("probes" in row)) return ["not measured yet"];
+  const { probes } = row;
   return [
-    `load ${probes.load_factor.toFixed(2)}`,
+    `load ${row.load_factor.toFixed(2)}`,
     beside("hit", probes.hit, probes.predicted_hit),
     beside("miss", probes.miss, probes.predicted_miss),
   ];
@@ -231,7 +235,7 @@ function showRows(rows, more) {
  * @param {Row[]} rows
  */
 function plotProbes(figure, curve, rows) {
-  const points = rows.flatMap(({ name, probes }) => (probes ? [{ name, ...probes }] : []));
+  const points = rows.flatMap((row) => ("probes" in row ? [{ ...row, ...row.probes }] : []));
   const highest = Math.max(...[...curve.map(([, hit, miss]) => ({ hit, miss })), ...points].flatMap(({ hit, miss }) => [hit, miss]));
   const across = roundAxis(curve[curve.length - 1][0], (load) => (load ? threeDigits(load) : "load"));
   const plot = new Plot(svgOf(figure), across, roundAxis(highest * 1.1, threeDigits));
@@ -268,7 +272,7 @@ function draw() {
   if (!latest) return;
   const { version, scope, server, dictionaries, more, curves } = latest;
   const about = [`version ${version}`];
-  if (server) about.push(`up ${longTime(server.uptime_seconds)}`);
+  if (server) about.push(`up ${longTime(server.uptime_ms / 1000)}`);
   if (scope) about.push(`this token sees names that start with ${scope}`);
   one("#about").textContent = about.join(" · ");
   one("#server").hidden = !server;
