@@ -47,6 +47,10 @@ void add_tasks(CLI::App& app, Options& options) {
   repair->group(group)->excludes(restore);
   restore->group(group);
   for (auto* const task : {check, repair, restore}) task->excludes("--durability");
+  // Or the help would list the exclusions after each of these flags.
+  for (auto* const flag : {check, repair, restore, app.get_option("--durability")}) {
+    flag->option_text(flag->get_expected_max() == 0 ? " " : flag->get_type_name());
+  }
 }
 
 // Last first, as CLI11 takes them. It would read `--tokens=` as if the value came next, and
