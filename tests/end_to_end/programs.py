@@ -11,6 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("ROOST_BIN", ROOT / "build/release/bin")).resolve()
 PATIENCE = 60  # Seconds after which something counts as hung. No test waits this long to pass.
+# For a server whose memory is measured: a sanitizer's quarantine would pass for what it holds.
+MEASURED = {"ASAN_OPTIONS": "quarantine_size_mb=4"}
 
 
 def environment(**extra):
@@ -62,6 +64,16 @@ class Server:
         match = re.search(pattern, self.log[start:])
         assert match, f"roostd never logged {pattern!r}:\n{self.log}"
         return match
+
+    def resident_bytes(self):
+        return self._memory("VmRSS")
+
+    def peak_bytes(self):
+        return self._memory("VmHWM")
+
+    def _memory(self, field):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return 1024 * int(re.search(rf"{field}:\s*(\d+)", status)[1])
 
     def wait(self):
         """Waits for the process to end, and returns its exit code."""

@@ -1,14 +1,12 @@
 """How the Redis port takes its input: in pieces, past the limits, and from peers that misbehave."""
 
-import re
 import select
 import signal
 import socket
-from pathlib import Path
 
 import pytest
 
-from programs import Server, run
+from programs import MEASURED, Server, run
 from resp_client import RESP, Link, encode, port_of
 
 KIB = 1024
@@ -17,15 +15,9 @@ MIB = 1024 * KIB
 
 @pytest.fixture
 def resp_server(tmp_path):
-    """A sanitizer's quarantine would pass for memory that the server holds."""
     with Server(tmp_path, *RESP, "--threads", 1, "--durability", "async",
-                env={"ASAN_OPTIONS": "quarantine_size_mb=4"}) as running:
+                env=MEASURED) as running:
         yield running
-
-
-def peak_memory(server):
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return KIB * int(re.search(r"VmHWM:\s*(\d+)", status)[1])
 
 
 def test_requests_may_be_split_at_any_byte(resp_server, link):
@@ -55,14 +47,14 @@ def test_a_peer_that_has_finished_sending_gets_its_replies(link):
 
 def test_a_length_past_the_limit_is_refused_before_its_bytes_come(resp_server, link):
     assert link("PING") == "PONG"
-    before = peak_memory(resp_server)
+    before = resp_server.peak_bytes()
     link.send(b"*4\r\n$3\r\nSET\r\n$1\r\nk\r\n$%d\r\n" % (100 * MIB))
     assert link.read().plain() == "-ERR an argument has 104857600 bytes, and the limit is 3 MiB"
     for _ in range(100):
         link.send(b"FLUSHDB\n" * (MIB // 8))
     link.send(b"\r\n$2\r\nNX\r\n")
     assert link("EXISTS", "k") == 0
-    assert peak_memory(resp_server) - before < 32 * MIB
+    assert resp_server.peak_bytes() - before < 32 * MIB
 
 
 def test_each_limit_is_named_and_the_connection_goes_on(link):
@@ -130,7 +122,7 @@ def test_a_large_value_is_no_number_however_often_that_is_asked(link):
 def test_a_client_that_never_reads_is_held_back_and_loses_nothing(resp_server, link):
     value = b"v" * (256 * KIB)
     assert link("SET", "k", value) == "OK"
-    before = peak_memory(resp_server)
+    before = resp_server.peak_bytes()
     link.send((encode("GET", "k") + encode("INCR", "served")) * 1000)
     filler = memoryview(encode("EXISTS", b"f" * 60_000))
     sent = 0
@@ -139,7 +131,7 @@ def test_a_client_that_never_reads_is_held_back_and_loses_nothing(resp_server, l
         assert sent < 128 * MIB, "the server reads without limit"
     with Link(resp_server) as other:
         assert int(other("GET", "served") or 0) < 200
-    assert peak_memory(resp_server) - before < 160 * MIB
+    assert resp_server.peak_bytes() - before < 160 * MIB
     for number in range(1, 1001):
         assert (link.read().content, link.read().content) == (value, number)
     assert {link.read().content for _ in range(sent // len(filler))} <= {0}

@@ -26,5 +26,6 @@ roost_add_test(storage_concurrency_test
   SOURCES concurrency_test.cc copy_concurrency_test.cc durability/concurrency_test.cc forest/concurrency_test.cc
           treap/concurrency_test.cc
   LIBRARIES durability_workload)
-# It replaces operator new, so it is a program of its own.
+# These replace operator new and the system's syncs, so each is a program of its own.
+roost_add_test(storage_sync_test SOURCES log/sync_test.cc LIBRARIES storage_harness)
 roost_add_test(storage_allocation_test SOURCES allocation_test.cc LIBRARIES storage_harness)

@@ -10,13 +10,17 @@ class RecordingLog final : public Log {
  public:
   Sequence committed() const override { return {}; }
   void when_committed(Sequence /*sequence*/, std::function<void()> /*then*/) override {}
-  Status await(Sequence /*sequence*/) override { return {}; }
+  Status await(Sequence /*sequence*/) override {
+    if (on_await) on_await();
+    return {};
+  }
   Sequence last() const { return Sequence{changes.size()}; }
 
   std::vector<std::vector<Effect::Kind>> changes;
   std::string last_value;
   std::size_t reserved = 0;
   bool full = false;
+  std::function<void()> on_await;
 
  private:
   Status reserve(std::size_t bytes) override {
@@ -124,6 +128,23 @@ TEST_F(Commits, AFullLogRefusesEveryChangeAndNothingHappens) {
   log->full = false;
   database.tidy();
   EXPECT_EQ(driver.summary("d").count, 1);
+}
+
+TEST_F(Commits, OthersAreAnsweredWhileAFloodOfExpiredKeysIsReclaimed) {
+  constexpr std::size_t kKeys = 10'000;
+  const std::string padding(1000, 'k');  // So that the janitor must wait for the log midway.
+  for (std::size_t i = 0; i < kKeys; ++i) {
+    driver.put("d", key_of(i) + padding, "", {Expiry::kAfter, 1});
+  }
+  clock->advance(1ms);
+
+  // A summary takes every latch, so it would hang if the janitor held one.
+  std::vector<std::uint64_t> counts;
+  log->on_await = [&] { counts.push_back(driver.summary("d").count); };
+  database.tidy();
+  log->on_await = nullptr;
+  EXPECT_THAT(counts, testing::Contains(testing::AllOf(testing::Gt(0), testing::Lt(kKeys))));
+  EXPECT_EQ(driver.summary("d").count, 0);
 }
 
 }  // namespace
