@@ -80,8 +80,8 @@ class Engine {
   virtual Status for_each(const EntryPredicate& visit) const = 0;
   // A hash engine counts expired entries too, until they are reclaimed.
   virtual std::uint64_t count(Time now) const = 0;
-  // For an engine that does not: reclaims a bounded number of them, so that counting is quick.
-  // Returns kNotYet if more are left, or the log's error if it has no room.
+  // For an engine that does not: reclaims a bounded number of them. Returns kNotYet while so many
+  // are left that counting would be slow, or the log's error if it has no room.
   virtual Status settle(Upkeep& /*upkeep*/) { return {}; }
   // Takes stores and erasures of distinct keys, which must outlive the result. The latches stay
   // held until it is destroyed. May throw std::bad_alloc.
