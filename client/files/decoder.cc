@@ -46,6 +46,13 @@ std::string bare_name(std::string_view encoding) {
   return name == "UTF8SIG" ? "UTF8" : name;
 }
 
+// iconv's own Shift JIS turns each backslash into a yen sign and each tilde into an overline, which
+// ruins paths, URLs and JSON. Files that go by these names are in Windows's form of it.
+std::string name_for_iconv(std::string_view encoding) {
+  constexpr std::array kShiftJis = {"SHIFTJIS"sv, "SJIS"sv, "MSKANJI"sv, "CSSHIFTJIS"sv};
+  return std::string(std::ranges::count(kShiftJis, bare_name(encoding)) > 0 ? "CP932" : encoding);
+}
+
 // In UTF-16, each ASCII character has a NUL for its high byte.
 std::optional<std::string_view> unmarked_utf16(std::string_view bytes) {
   std::array<std::size_t, 2> nuls{};
@@ -111,7 +118,7 @@ void Decoder::use(std::string_view encoding) {
   if (bare_name(encoding) == "UTF8") return;
   // iconv takes an empty name for the locale's, and "//IGNORE" as leave to drop text.
   if (!bare_name(encoding).empty() && encoding.find('/') == std::string_view::npos) {
-    for (const std::string& name : {encoding_, bare_name(encoding)}) {
+    for (const std::string& name : {name_for_iconv(encoding), bare_name(encoding)}) {
       iconv_t converter = ::iconv_open("UTF-8", name.c_str());
       if (reinterpret_cast<std::intptr_t>(converter) == -1) continue;
       converter_.reset(converter);

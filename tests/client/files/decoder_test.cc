@@ -65,6 +65,9 @@ TEST(Decoder, ObeysTheNamedEncoding) {
   EXPECT_EQ(outcome("-", "\xC3\xA9\xFC", {.encoding = "windows-1252"}), "<Ã©ü|>");
   EXPECT_EQ(outcome("-", "\xE9", {.encoding = "latin-1"}), "<é|>");
   EXPECT_EQ(outcome("-", "\x93\x8C\x8B\x9E", {.encoding = "shift_jis"}, 1), "<東京|>");
+  for (const char* const name : {"shift_jis", "Shift-JIS", "sjis", "ms_kanji"}) {
+    EXPECT_EQ(outcome("-", "C:\\~\x87\x40", {.encoding = name}, 1), "<C:\\~①|>") << name;
+  }
   EXPECT_EQ(outcome("-", "Hanoi", {.encoding = "cp1258"}), "<Hanoi|>");  // It holds the i back.
   EXPECT_EQ(outcome("-", "\uFEFFé", {.encoding = "utf-8-sig"}), "<é|>");
   EXPECT_THAT(outcome("-", "a\n\xE9", {.encoding = "utf8"}),
