@@ -356,6 +356,11 @@ class Connection::State {
     arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
     // Otherwise all of a process's channels to one address share a connection.
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    // A long call has no deadline, and would wait for ever on a host that has vanished. Proxies
+    // made with gRPC hang up on pings that come more often.
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 5 * 60 * 1000);
+    arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60 * 1000);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
     if (!options_.tls) {
       return grpc::CreateCustomChannel(address_.target, grpc::InsecureChannelCredentials(),
                                        arguments);
