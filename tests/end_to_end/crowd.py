@@ -22,6 +22,11 @@ def fork(parent):
     return random.Random(parent.getrandbits(64))
 
 
+def connect(member, server):
+    """A member that needs more than a Client, or another port, says so with its own `connect`."""
+    return getattr(member, "connect", Client)(server)
+
+
 class Checkpointer:
     def run(self, client, tick):
         client.checkpoint()
@@ -54,10 +59,13 @@ class Crowd:
             return not self._over
 
         try:
-            with Client(self._server) as client:
+            with connect(member, self._server) as client:
                 member.run(client, tick)
         except grpc.RpcError as error:
             if not self._killed or error.code() != grpc.StatusCode.UNAVAILABLE:
+                raise
+        except ConnectionError:
+            if not self._killed:
                 raise
         finally:
             self._over = True

@@ -1,5 +1,6 @@
 """Clients that split, join, convert and freeze without pause, in the manner of writers.py."""
 
+import math
 from bisect import bisect_left
 from functools import partial
 
@@ -12,6 +13,7 @@ class TurnWriter:
     """Numbers its transactions, so that the contents say which instant they must be from."""
 
     CHANGES = 8  # In each turn.
+    CYCLE = 2 * KEYS // CHANGES  # So many turns change every key.
 
     def __init__(self, name):
         self.name = name
@@ -25,7 +27,7 @@ class TurnWriter:
 
     def contents_after(self, turns):
         contents = {b"%d" % n: b"first" for n in range(KEYS)}
-        for turn in range(turns + 1):
+        for turn in range(max(0, turns - self.CYCLE), turns + 1):
             contents.update(self.changes(turn))
         return {key: value for key, value in contents.items() if value is not None}
 
@@ -118,6 +120,62 @@ class Freezer:
         """After `verify_versions`, and after the source's `verify`."""
         turn = self.source.audit(found.pop(self.name))
         assert self.earliest[self.acknowledged] <= turn <= self.source.acknowledged
+
+
+class Reverter:
+    """Publishes the dictionary of the TurnWriter `source`, and goes back to any kept version."""
+
+    def __init__(self, source, name, random):
+        self.source = source
+        self.name = name
+        self.random = random
+        self.acknowledged = self.intended = [1], 1  # The kept versions, and the one that serves.
+        self.turns = {1: (0, 0)}  # The earliest and the latest that each version may hold.
+
+    def prepare(self, client):
+        client.freeze(self.source.name, self.name)
+
+    def run(self, client, tick):
+        while True:
+            version = self.random.choice([self.freeze, self.roll_back])(client)
+            self.acknowledged = self.intended
+            assert version.number == self.acknowledged[1]
+            self.saw(int(client.get(self.name, b"turn").value))
+            if not tick():
+                return
+
+    def freeze(self, client):
+        kept, serving = self.acknowledged
+        number = kept[0] + 1
+        displaced = min(set(kept) - {serving}) if len(kept) == 5 else None
+        self.intended = [number, *(each for each in kept if each != displaced)], number
+        self.turns = {each: self.turns[each] for each in kept}
+        self.turns[number] = self.source.acknowledged, math.inf
+        return client.freeze(self.source.name, self.name, index=self.random.choice(INDEXES)).version
+
+    def roll_back(self, client):
+        kept, _ = self.acknowledged
+        self.intended = kept, self.random.choice(kept)
+        return client.rollback(self.name, self.intended[1])
+
+    def saw(self, turn):
+        """A version never changes, so from now on it must hold just this turn."""
+        _, serving = self.acknowledged
+        earliest, latest = self.turns[serving]
+        assert earliest <= turn <= min(latest, self.source.acknowledged + 1), (serving, turn)
+        self.turns[serving] = turn, turn
+
+    def verify_versions(self, client):
+        versions = client.versions(self.name)
+        assert not any(each.damaged for each in versions)
+        [serving] = [each.number for each in versions if each.serving]
+        found = [each.number for each in versions], serving
+        assert found in (self.acknowledged, self.intended), (found, self.acknowledged)
+        self.acknowledged = self.intended = found
+
+    def verify(self, found):
+        """After `verify_versions`."""
+        self.saw(self.source.audit(found.pop(self.name)))
 
 
 class Splitter:

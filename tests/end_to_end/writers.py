@@ -146,7 +146,8 @@ class Teller:
     def __init__(self, key, random):
         self.key = key
         self.random = random
-        self.transfers = []  # The last may be unanswered.
+        self.settled = 0  # The transfers that the Bank has verified.
+        self.transfers = []  # Those since. The last may be unanswered.
         self.acknowledged = 0
 
     def run(self, client, tick):
@@ -155,12 +156,16 @@ class Teller:
             transfer = [(name, b"%d" % self.random.randrange(50), delta)
                         for name, delta in zip(Bank.BRANCHES, (amount, -amount))]
             self.transfers.append(transfer)
-            assert client.transact("ledger", [operation("increment", self.key), *(
-                operation("increment", key, dictionary=name, delta=delta)
-                for name, key, delta in transfer)]).applied
+            assert self.send(client, transfer) == self.acknowledged + 1
             self.acknowledged += 1
             if not tick():
                 return
+
+    def send(self, client, transfer):
+        """Returns the ledger's new count."""
+        return client.transact("ledger", [operation("increment", self.key), *(
+            operation("increment", key, dictionary=name, delta=delta)
+            for name, key, delta in transfer)]).outcomes[0].number
 
 
 class Bank:
@@ -170,6 +175,7 @@ class Bank:
 
     def __init__(self, tellers):
         self.tellers = tellers
+        self.settled = Counter()  # The balances that were last verified.
 
     def prepare(self, client):
         for name in ("ledger", *self.BRANCHES):
@@ -178,18 +184,23 @@ class Bank:
     def audit(self, found):
         """The balances must be exactly those of the transfers that the ledger counts."""
         counts = [int(found["ledger"].get(teller.key, 0)) for teller in self.tellers]
-        expected = Counter()
+        expected = self.settled.copy()
         for teller, count in zip(self.tellers, counts):
-            for transfer in teller.transfers[:count]:
+            assert 0 <= count - teller.settled <= len(teller.transfers)
+            for transfer in teller.transfers[:count - teller.settled]:
                 expected.update({(name, key): delta for name, key, delta in transfer})
-        assert dict(expected) == {(name, key): int(balance) for name in self.BRANCHES
-                                  for key, balance in found[name].items()}
+        assert dict(expected) == self.balances(found)
         return counts
+
+    def balances(self, found):
+        return {(name, key): int(balance) for name in self.BRANCHES
+                for key, balance in found[name].items()}
 
     def verify(self, found):
         for teller, count in zip(self.tellers, self.audit(found)):
-            assert teller.acknowledged <= count <= len(teller.transfers)
-            del teller.transfers[count:]
-            teller.acknowledged = count
+            assert teller.acknowledged <= count
+            teller.transfers.clear()
+            teller.acknowledged = teller.settled = count
+        self.settled = Counter(self.balances(found))
         for name in ("ledger", *self.BRANCHES):
             del found[name]
