@@ -10,8 +10,9 @@ from forest_model import Forest
 from programs import ROOT
 from released import FORMATS
 from sample_data import numbered, raw, raw_entries
-from stock_client import catalog, operation, pages
+from stock_client import INDEXES, catalog, operation, pages
 from stored_effects import effect_codes, format_version
+from stored_snapshot import StoredSnapshot
 
 each_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda path: path.name)
 
@@ -121,6 +122,19 @@ def test_a_sample_has_what_this_server_writes(data):
         codes[name] for name in ("FilePiece", "Members", "SetNames")}
     assert codes_in("data/checkpoint-*") == {codes[name] for name in (
         "Store", "StoreExpiring", "Create", "Name", "Versions", "Members", "SetNames")}
+
+
+@pytest.mark.parametrize("index", INDEXES)
+def test_a_snapshot_too_large_for_a_sample_has_the_released_layout(data, index):
+    entries = {b"%d" % n: b"%x" % n for n in range(40_000)}
+    with data.serve() as (_, client):
+        client.publish("s", entries, index=index)
+        some = dict(list(entries.items())[::20])
+        outcomes = client.batch("s", [operation("get", key) for key in some]).outcomes
+        assert [outcome.value for outcome in outcomes] == list(some.values())
+    [stored] = map(StoredSnapshot, data.files("snapshot"))
+    assert stored.version == 1 and stored.partitions > 1
+    assert [stored.entry_for(key) for key in some] == list(some.items())
 
 
 @pytest.mark.parametrize("era", ["saved.", "logged."])
