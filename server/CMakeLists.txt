@@ -14,6 +14,10 @@ target_include_directories(roost_standard_messages SYSTEM PUBLIC ${CMAKE_CURRENT
 target_link_libraries(roost_standard_messages PUBLIC protobuf::libprotobuf)
 set_target_properties(roost_standard_messages PROPERTIES UNITY_BUILD OFF)
 
+# gRPC's wire protocol. It needs no socket and no database, so that it is cheap to test and to fuzz.
+add_library(roost_http2 STATIC rpc/http2/heading.cc rpc/http2/session.cc rpc/http2/stream.cc)
+target_link_libraries(roost_http2 PUBLIC Boost::headers PRIVATE roost_settings fmt::fmt PkgConfig::nghttp2)
+
 add_library(roost_server STATIC
   access/certificates.cc
   access/gate.cc
@@ -24,6 +28,7 @@ add_library(roost_server STATIC
   config_file.cc
   data.cc
   environment.cc
+  errors.cc
   exposure.cc
   http/details_cache.cc
   http/http_server.cc
@@ -37,8 +42,11 @@ add_library(roost_server STATIC
   metrics/process.cc
   metrics/timeline.cc
   metrics/traffic.cc
+  net/channel.cc
   net/connections.cc
+  net/crew.cc
   net/listener.cc
+  net/loop.cc
   net/port.cc
   options.cc
   resources.cc
@@ -46,27 +54,24 @@ add_library(roost_server STATIC
   rpc/batch_codec.cc
   rpc/call.cc
   rpc/catalog_service.cc
-  rpc/credentials.cc
+  rpc/connection.cc
   rpc/dictionary_service.cc
-  rpc/errors.cc
-  rpc/event_loop.cc
   rpc/forest_codec.cc
   rpc/health_service.cc
   rpc/messages.cc
   rpc/ordered_service.cc
-  rpc/quick_call.cc
   rpc/reflection_service.cc
   rpc/rpc_server.cc
   rpc/rule.cc
+  rpc/running_call.cc
   rpc/snapshot_service.cc
-  rpc/stream_call.cc
   rpc/union_find_service.cc
-  rpc/wire_call.cc
   settings.cc
   systemd.cc)
 target_link_libraries(roost_server
   PUBLIC roost_storage spdlog::spdlog Boost::headers
-  PRIVATE roost_settings roost_messages roost_standard_messages protozero gRPC::grpc++ OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11
+  PRIVATE roost_settings roost_messages roost_standard_messages roost_http2 protozero
+          OpenSSL::Crypto OpenSSL::SSL CLI11::CLI11
           tomlplusplus::tomlplusplus PkgConfig::systemd PkgConfig::prometheus nlohmann_json::nlohmann_json)
 include(http/page.cmake)
 

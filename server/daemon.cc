@@ -8,7 +8,7 @@
 #include "server/exposure.h"
 #include "server/http/http_server.h"
 #include "server/lifecycle.h"
-#include "server/net/listener.h"
+#include "server/net/crew.h"
 #include "server/resources.h"
 #include "server/resp/resp_server.h"
 #include "server/rpc/rpc_server.h"
@@ -29,9 +29,9 @@ void serve(const Options& options) {
   if (resp_address) Listener::check_available(*resp_address);
   Gate gate(options.tokens);
   Certificates certificates({options.tls_cert, options.tls_key, options.tls_client_ca});
-  Connections connections(affordable_connections(
-      options.max_connections,
-      resp_address ? RespServer::kDescriptorsPerThread * options.threads : 0));
+  const std::size_t loops = std::size_t{options.threads} * (resp_address ? 2 : 1);
+  Connections connections(
+      affordable_connections(options.max_connections, loops * Crew::kDescriptorsPerThread));
   Connections resp_connections = connections.sibling();
 
   // Declared first, so that it outlives whatever starts before recovery and uses it afterwards.

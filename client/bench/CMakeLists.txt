@@ -1,5 +1,3 @@
-pkg_check_modules(nghttp2 REQUIRED IMPORTED_TARGET libnghttp2)
-
 # All but main, so that tests can link it.
 add_library(roost_bench STATIC
   benchmark.cc command_line.cc

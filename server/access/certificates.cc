@@ -8,6 +8,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
@@ -35,8 +36,6 @@ class PemFile {
     text_.resize(static_cast<std::size_t>(file.read(text_.data(), kMostBytes + 1).gcount()));
     if (text_.size() > kMostBytes) refuse("it holds more than 1 MiB");
   }
-
-  const std::string& text() const { return text_; }
 
   std::vector<Certificate> certificates() const {
     const Bio input = open();
@@ -124,8 +123,6 @@ void use_identity(const Certificates::Files& files, Certificates::Edition& editi
     if (each.get() != own) chain_file.check(SSL_CTX_add1_chain_cert(context, each.get()));
     edition.expires = std::min(edition.expires, to_time(X509_get0_notAfter(each.get())));
   }
-  edition.chain_pem = chain_file.text();
-  edition.key_pem = key_file.text();
 }
 
 void demand_client_certificates(const std::string& path, Certificates::Edition& edition) {
@@ -138,7 +135,6 @@ void demand_client_certificates(const std::string& path, Certificates::Edition& 
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
   // Without a name for its sessions, OpenSSL fails a verified client that tries to resume one.
   SSL_CTX_set_session_id_context(context, reinterpret_cast<const unsigned char*>("roost"), 5);
-  edition.client_ca_pem = file.text();
 }
 
 // Why clients would refuse it today, or nothing.
@@ -147,6 +143,22 @@ std::string lapse_of(const Certificates::Edition& edition) {
   const auto starts = to_time(X509_get0_notBefore(SSL_CTX_get0_certificate(edition.context.get())));
   if (edition.expires < now) return "expired at " + to_date(edition.expires);
   return starts > now ? "is not valid before " + to_date(starts) : "";
+}
+
+// Where a connection of OpenSSL's carries the mark of offer_http2().
+int http2_mark() {
+  static const int index =
+      CRYPTO_get_ex_new_index(CRYPTO_EX_INDEX_SSL, 0, nullptr, nullptr, nullptr, nullptr);
+  return index;
+}
+
+int choose_protocol(SSL* connection, const unsigned char** chosen, unsigned char* chosen_size,
+                    const unsigned char* offered, unsigned offered_size, void* /*data*/) {
+  if (SSL_get_ex_data(connection, http2_mark()) == nullptr) return SSL_TLSEXT_ERR_NOACK;
+  static constexpr std::array<unsigned char, 3> kOurs{2, 'h', '2'};
+  const int outcome = SSL_select_next_proto(const_cast<unsigned char**>(chosen), chosen_size,
+                                            kOurs.data(), kOurs.size(), offered, offered_size);
+  return outcome == OPENSSL_NPN_NEGOTIATED ? SSL_TLSEXT_ERR_OK : SSL_TLSEXT_ERR_ALERT_FATAL;
 }
 
 }  // namespace
@@ -164,6 +176,7 @@ void Certificates::reload() {
   edition->context.reset(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
   if (!edition->context) throw std::runtime_error("OpenSSL cannot start: check its configuration");
   SSL_CTX_set_min_proto_version(edition->context.get(), TLS1_2_VERSION);
+  SSL_CTX_set_alpn_select_cb(edition->context.get(), choose_protocol, nullptr);
   use_identity(files_, *edition);
   if (is_mutual()) demand_client_certificates(files_.client_ca, *edition);
 
@@ -190,6 +203,11 @@ void Certificates::reload() {
 std::shared_ptr<const Certificates::Edition> Certificates::current() const {
   const std::lock_guard lock(mutex_);
   return current_;
+}
+
+void Certificates::offer_http2(SSL& connection) {
+  SSL_set_ex_data(&connection, http2_mark(), &connection);
+  SSL_set_cipher_list(&connection, "ECDHE+AESGCM:ECDHE+CHACHA20");  // HTTP/2 forbids the rest.
 }
 
 }  // namespace roost::server

@@ -21,9 +21,6 @@ class Certificates {
 
   // What the files held at one time. It has been checked, and never changes.
   struct Edition {
-    std::string chain_pem;
-    std::string key_pem;
-    std::string client_ca_pem;
     std::chrono::sys_seconds expires;  // The earliest in the chain.
     // For TLS 1.2 and later. It demands a client's certificate if TLS is mutual. SSL_new() takes
     // its own reference, so a connection may outlive the edition.
@@ -42,6 +39,9 @@ class Certificates {
 
   // Ask for each new connection. It is null without TLS.
   std::shared_ptr<const Edition> current() const;
+
+  // Makes the handshake of a connection that comes from an edition's context agree on HTTP/2.
+  static void offer_http2(SSL& connection);
 
  private:
   const Files files_;

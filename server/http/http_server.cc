@@ -88,8 +88,8 @@ std::string serialize(const HttpReply& reply, bool keep_alive, bool with_body) {
 // Answers one request at a time. It lives for as long as a step of it is pending.
 class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
  public:
-  HttpConnection(HttpSocket socket, Site& site, HttpThread& reader)
-      : socket_(std::move(socket)), site_(site), reader_(reader) {}
+  HttpConnection(Connections::Seat seat, HttpSocket socket, Site& site, HttpThread& reader)
+      : seat_(std::move(seat)), socket_(std::move(socket)), site_(site), reader_(reader) {}
 
   void start(const Certificates& certificates) {
     const auto edition = certificates.current();
@@ -220,6 +220,7 @@ class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
                             Then{shared_from_this(), &HttpConnection::linger});
   }
 
+  Connections::Seat seat_;
   HttpSocket socket_;
   std::optional<boost::asio::ssl::stream<HttpSocket&>> tls_;
   boost::asio::steady_timer deadline_{socket_.get_executor()};
@@ -271,15 +272,15 @@ struct HttpServer::State {
 HttpServer::HttpServer(const Monitor& monitor, const Gate& gate, const Certificates& certificates,
                        const Address& address)
     : state_(new State{{monitor, gate, certificates, address}}) {
-  state_->listener.emplace(address, state_->connections, [&](int descriptor, int family) {
+  state_->listener.emplace(address, state_->connections, [&](const Accepted& accepted) {
     HttpSocket socket(state_->network.io());
     boost::system::error_code error;
-    if (socket.assign({family, 0}, descriptor, error)) {
-      close(descriptor);
+    if (socket.assign({accepted.family, 0}, accepted.descriptor, error)) {
+      close(accepted.descriptor);
       return;
     }
-    const auto connection =
-        std::make_shared<HttpConnection>(std::move(socket), state_->site, state_->reader);
+    const auto connection = std::make_shared<HttpConnection>(accepted.seat, std::move(socket),
+                                                             state_->site, state_->reader);
     boost::asio::post(state_->network.io(), [this, connection, &certificates] {
       state_->roster.add(connection);
       connection->start(certificates);

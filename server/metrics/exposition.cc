@@ -6,8 +6,8 @@
 #include <limits>
 #include <numeric>
 
+#include "server/errors.h"
 #include "server/metrics/process.h"
-#include "server/rpc/errors.h"
 #include "storage/engines.h"
 
 namespace roost::server {

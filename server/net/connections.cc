@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -15,41 +14,19 @@ namespace {
 // A finished snapshot is mapped, and needs none.
 constexpr rlim_t kReservedDescriptors = 256;
 
-// Zero if the descriptor is closed, or is no socket.
-ino_t socket_behind(int descriptor) {
-  struct stat status{};
-  return fstat(descriptor, &status) == 0 && S_ISSOCK(status.st_mode) ? status.st_ino : 0;
-}
-
 }  // namespace
 
-bool Connections::admit(int descriptor) {
-  const std::lock_guard lock(sockets_->mutex);
-  auto& known = sockets_->by_descriptor;
-  known.erase(descriptor);
-  if (known.size() >= limit_) sockets_->forget_closed();
-  if (known.size() >= limit_) {
-    refused_.fetch_add(1, std::memory_order_relaxed);
-    return false;
+Connections::Seat Connections::admit() {
+  if (open_together_->fetch_add(1) >= limit_) {
+    --*open_together_;
+    ++refused_;
+    return nullptr;
   }
-  known[descriptor] = {socket_behind(descriptor), this};
-  return true;
-}
-
-std::size_t Connections::open() const {
-  const std::lock_guard lock(sockets_->mutex);
-  sockets_->forget_closed();
-  return static_cast<std::size_t>(std::ranges::count_if(
-      sockets_->by_descriptor, [&](const auto& each) { return each.second.counted_by == this; }));
-}
-
-void Connections::Sockets::forget_closed() {
-  if (std::chrono::steady_clock::now() < next_sweep) return;
-  std::erase_if(by_descriptor,
-                [](const auto& each) { return socket_behind(each.first) != each.second.inode; });
-  // So that a crowd at the door keeps a thread sweeping for about a tenth of its time at most.
-  next_sweep =
-      std::chrono::steady_clock::now() + by_descriptor.size() * std::chrono::microseconds(4);
+  ++open_;
+  return {this, [](Connections* self) {
+            --self->open_;
+            --*self->open_together_;
+          }};
 }
 
 std::size_t affordable_connections(std::size_t wanted, std::size_t also_kept) {

@@ -58,8 +58,9 @@ class Listener::State {
     await_peer(acceptor);
   }
 
-  void hand_over(int descriptor, int family) {
-    if (!connections_.admit(descriptor)) {
+  void hand_over(int descriptor, int family) try {
+    const Accepted accepted{descriptor, family, connections_.admit()};
+    if (!accepted.seat) {
       close(descriptor);
       if (!refusal_.is_due()) return;
       spdlog::warn("refusing connections to {}: {} are open, which is the limit{}",
@@ -69,12 +70,10 @@ class Listener::State {
     }
     const int on = 1;
     if (family != AF_UNIX) setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    try {
-      handler_(descriptor, family);
-    } catch (const std::exception& failure) {  // Such as a lack of memory.
-      if (!failure_.is_due()) return;
-      spdlog::warn("dropped a connection to {}: {}", address().to_string(), failure.what());
-    }
+    handler_(accepted);
+  } catch (const std::exception& failure) {  // Such as a lack of memory.
+    if (!failure_.is_due()) return;
+    spdlog::warn("dropped a connection to {}: {}", address().to_string(), failure.what());
   }
 
   // The peer is still queued, so to try again at once would spin.

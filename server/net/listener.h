@@ -8,6 +8,13 @@
 
 namespace roost::server {
 
+// A socket that does not block, and has TCP_NODELAY if it is TCP.
+struct Accepted {
+  int descriptor;
+  int family;  // AF_INET, AF_INET6 or AF_UNIX.
+  Connections::Seat seat;
+};
+
 // Accepts connections for a front end, on a thread of its own, until it is destroyed.
 //
 // It listens on every address of a name, and shares none with another process. It replaces a Unix
@@ -15,10 +22,9 @@ namespace roost::server {
 // once. When descriptors run out it pauses, and peers wait in the system's queue.
 class Listener {
  public:
-  // Takes over a socket that does not block, and has TCP_NODELAY if it is TCP. `family` is AF_INET,
-  // AF_INET6 or AF_UNIX. The handler must not wait, and its front end must close the socket if the
-  // peer has not finished its handshakes within kHandshakeTimeout, or if the handler throws.
-  using Handler = std::function<void(int descriptor, int family)>;
+  // Takes over the socket. It must not wait, and its front end must close the socket if the peer
+  // has not finished its handshakes within kHandshakeTimeout, or if the handler throws.
+  using Handler = std::function<void(const Accepted&)>;
 
   // Throws std::runtime_error with a message for the operator.
   Listener(const Address& address, Connections& connections, Handler handler);

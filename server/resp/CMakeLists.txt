@@ -14,7 +14,6 @@ add_library(roost_resp STATIC
   commands/transactions.cc
   connection.cc
   cursors.cc
-  loop.cc
   multi.cc
   pipeline.cc
   plan.cc
@@ -23,4 +22,4 @@ add_library(roost_resp STATIC
   writer.cc)
 target_link_libraries(roost_resp
   PUBLIC roost_server roost_resp_syntax
-  PRIVATE roost_settings OpenSSL::SSL)
+  PRIVATE roost_settings)

@@ -1,11 +1,14 @@
 #pragma once
 
-#include "server/access/certificates.h"
-#include "server/resp/loop.h"
+#include <memory>
+
+#include "server/net/channel.h"
+#include "server/resp/pipeline.h"
 
 namespace roost::server::resp {
 
-// Takes over a socket from a Listener, and serves it until it closes. For the loop's thread.
-void open_connection(Loop& loop, const Certificates& certificates, int descriptor, int family);
+// A Redis client's connection, ready to start. `pipeline` is that of the loop.
+std::shared_ptr<Channel> make_connection(Loop& loop, const Accepted& accepted, Host& host,
+                                         Pipeline& pipeline);
 
 }  // namespace roost::server::resp

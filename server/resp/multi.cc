@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "server/resp/limits.h"
+
 namespace roost::server::resp {
 
 storage::Status Multi::queue(const Command& command, Words words) {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "server/metrics/traffic.h"
-#include "server/resp/bytes.h"
+#include "server/net/bytes.h"
 #include "storage/log/sequence.h"
 
 namespace roost::server::resp {

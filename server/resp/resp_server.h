@@ -17,9 +17,6 @@ namespace roost::server {
 // drains it.
 class RespServer {
  public:
-  // Beside those of its connections.
-  static constexpr std::size_t kDescriptorsPerThread = 3;
-
   // Throws std::runtime_error if it cannot listen. The references must outlive it.
   RespServer(storage::Database& database, const Gate& gate, const Certificates& certificates,
              Connections& connections, Traffic& traffic, const Address& address, unsigned threads);

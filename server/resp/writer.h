@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/resp/bytes.h"
+#include "server/net/bytes.h"
 #include "storage/error.h"
 
 namespace roost::server::resp {

@@ -7,7 +7,7 @@
 #include <protozero/pbf_reader.hpp>
 
 #include "roost/v1/dictionary.pb.h"
-#include "server/rpc/errors.h"
+#include "server/errors.h"
 #include "storage/rules.h"
 
 namespace roost::server {

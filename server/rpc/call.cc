@@ -3,7 +3,7 @@
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/wire_format_lite.h>
 
-#include "server/rpc/errors.h"
+#include "server/errors.h"
 
 namespace roost::server {
 namespace {
@@ -31,15 +31,14 @@ Status Call::read(google::protobuf::MessageLite& message) {
   return malformed(message.GetTypeName());
 }
 
-std::vector<std::vector<Route>> all_routes() {
-  std::vector<std::vector<Route>> services{
-      admin_routes(),   catalog_routes(),    dictionary_routes(), health_routes(),
-      ordered_routes(), reflection_routes(), snapshot_routes(),   union_find_routes()};
-  std::size_t number = 0;
-  for (std::vector<Route>& routes : services) {
-    for (Route& route : routes) route.number = number++;
+std::vector<Route> all_routes() {
+  std::vector<Route> routes;
+  for (const std::vector<Route>& service :
+       {admin_routes(), catalog_routes(), dictionary_routes(), health_routes(), ordered_routes(),
+        reflection_routes(), snapshot_routes(), union_find_routes()}) {
+    routes.insert(routes.end(), service.begin(), service.end());
   }
-  return services;
+  return routes;
 }
 
 }  // namespace roost::server

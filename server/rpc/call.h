@@ -33,7 +33,6 @@ inline storage::Allowance reply_allowance() {
 struct Host {
   storage::Database& database;
   const Gate& gate;
-  Traffic& traffic;
   unsigned threads;
   std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   std::stop_source stopping{};
@@ -73,7 +72,9 @@ class Conversation {
   virtual Result<Next> on_request(Call& call) = 0;
   virtual Result<Next> resume(Call& call) = 0;
   // No request will come, though one was asked for.
-  virtual Status on_end() { return Error{Reason::kInvalidRequest, "the call has no request"}; }
+  virtual Status on_end() { return no_request(); }
+
+  static Status no_request() { return Error{Reason::kInvalidRequest, "the call has no request"}; }
 
  protected:
   // For work that is repeated in the background for as long as it returns kNotYet.
@@ -90,7 +91,6 @@ using ConversationMaker = std::unique_ptr<Conversation> (*)();
 struct Route {
   const char* method;  // Such as "/roost.v1.AdminService/Info".
   std::variant<QuickHandler, ConversationMaker> handler;
-  std::size_t number = 0;  // Its place among all_routes(), which sets it.
 };
 
 template <class Request, class Response>
@@ -132,8 +132,8 @@ Route conversation(const char* method) {
   return {method, +[]() -> std::unique_ptr<Conversation> { return std::make_unique<T>(); }};
 }
 
-// The routes of each service.
-std::vector<std::vector<Route>> all_routes();
+// The routes of all services, and of each.
+std::vector<Route> all_routes();
 std::vector<Route> admin_routes();
 std::vector<Route> catalog_routes();
 std::vector<Route> dictionary_routes();

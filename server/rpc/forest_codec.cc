@@ -8,7 +8,7 @@
 #include <protozero/pbf_writer.hpp>
 
 #include "roost/v1/union_find.pb.h"
-#include "server/rpc/errors.h"
+#include "server/errors.h"
 #include "storage/rules.h"
 
 namespace roost::server {

@@ -1,5 +1,4 @@
-// The standard health service. gRPC's own starts threads that compete with ours for every socket,
-// which costs a third of a core under load.
+// The standard health service.
 
 #include "grpc/health/v1/health.pb.h"
 #include "server/rpc/call.h"

@@ -20,8 +20,8 @@ using grpc::reflection::v1alpha::ServerReflectionResponse;
 
 void list_services(ServerReflectionResponse& response) {
   std::set<std::string> names;
-  for (const std::vector<Route>& service : all_routes()) {
-    const std::string_view method = service.front().method;
+  for (const Route& route : all_routes()) {
+    const std::string_view method = route.method;
     names.emplace(method.substr(1, method.rfind('/') - 1));
   }
   for (const std::string& name : names) {

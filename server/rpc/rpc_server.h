@@ -29,9 +29,6 @@ class RpcServer {
 
  private:
   struct State;
-
-  void stop();
-
   std::unique_ptr<State> state_;
 };
 

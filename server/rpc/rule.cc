@@ -7,7 +7,7 @@
 #include <array>
 #include <protozero/pbf_reader.hpp>
 
-#include "server/rpc/errors.h"
+#include "server/errors.h"
 
 namespace roost::server {
 namespace {

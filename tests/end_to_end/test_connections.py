@@ -13,24 +13,13 @@ import grpc
 import pytest
 
 from authority import Authority
+from http2 import (ACK, DATA, END_STREAM, HEADERS, PREFACE, RESET, SETTINGS, WINDOW_UPDATE, connect,
+                   frame, prefix, read_frame, start_put)
 from programs import BIN, PATIENCE, Server, environment, wait_until
 from stock_client import Client, admin, dictionary
 from terminal import Roost
 
 MIB = 1 << 20
-PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
-DATA, HEADERS, RESET, SETTINGS, WINDOW_UPDATE = 0, 1, 3, 4, 8
-
-
-def frame(kind, flags, stream, payload=b""):
-    return struct.pack(">I", len(payload))[1:] + struct.pack(">BBI", kind, flags, stream) + payload
-
-
-def connect(server, greeting=PREFACE + frame(SETTINGS, 0, 0)):
-    host, port = server.address.rsplit(":", 1)
-    peer = socket.create_connection((host, port), PATIENCE)
-    peer.sendall(greeting)
-    return peer
 
 
 def is_admitted(peer):
@@ -68,8 +57,8 @@ def test_connections_over_the_limit_are_turned_away_until_one_closes(tmp_path):
 
 
 def test_connections_leave_descriptors_for_storage(tmp_path, monkeypatch):
-    limit_files(monkeypatch, 64, 300)
-    with Server(tmp_path) as server, Client(server) as client, ExitStack() as stack:
+    limit_files(monkeypatch, 64, 306)
+    with Server(tmp_path, "--threads", 2) as server, Client(server) as client, ExitStack() as stack:
         assert "--max-connections is lowered to 44" in server.log
         client.create("d")
         assert sum(is_admitted(stack.enter_context(connect(server))) for _ in range(320)) == 43
@@ -122,24 +111,19 @@ def test_peers_that_stall_in_a_handshake_are_dropped(tmp_path):
 
 def send_endless_request(peer):
     """Sends as flow control allows. Returns how much went before the server ended the call."""
-    headers = {":method": "POST", ":scheme": "http", ":path": "/roost.v1.DictionaryService/Put",
-               ":authority": "roost", "content-type": "application/grpc", "te": "trailers"}
-    block = b"".join(b"\0" + bytes([len(name)]) + name.encode() + bytes([len(value)])
-                     + value.encode() for name, value in headers.items())
     size = 1024 * MIB
-    peer.sendall(frame(HEADERS, 4, 1, block) + frame(DATA, 0, 1, b"\0" + struct.pack(">I", size)))
+    peer.sendall(start_put() + frame(DATA, 0, 1, prefix(size)))
     windows, sent = {0: 65535 - 5, 1: 65535 - 5}, 0
     with peer.makefile("rb") as incoming:
         while sent < size:
-            header = incoming.read(9)
-            payload = incoming.read(int.from_bytes(header[:3], "big"))
-            if header[3] in (HEADERS, RESET):
+            kind, _, stream, payload = read_frame(incoming)
+            if kind in (HEADERS, RESET):
                 break
-            if header[3] == SETTINGS and payload:
+            if kind == SETTINGS and payload:
                 windows[1] += dict(struct.iter_unpack(">HI", payload)).get(4, 65535) - 65535
-                peer.sendall(frame(SETTINGS, 1, 0))
-            if header[3] == WINDOW_UPDATE:
-                windows[header[8]] += int.from_bytes(payload, "big")
+                peer.sendall(frame(SETTINGS, ACK, 0))
+            if kind == WINDOW_UPDATE:
+                windows[stream] += int.from_bytes(payload, "big")
             while room := min(*windows.values(), MIB):
                 peer.sendall(frame(DATA, 0, 1, bytes(room)))
                 windows = {stream: window - room for stream, window in windows.items()}
@@ -149,7 +133,7 @@ def send_endless_request(peer):
 
 def test_a_request_cannot_fill_the_memory(server):
     with connect(server) as peer:
-        assert send_endless_request(peer) < 700 * MIB
+        assert send_endless_request(peer) <= 2 * MIB
         with Client(server) as client:
             client.create("d")
             client.put("d", b"key", bytes(MIB))
@@ -172,3 +156,29 @@ def test_a_name_is_served_on_each_of_its_addresses(tmp_path):
             with socket.socket(family, kind) as peer:
                 peer.connect(address)
                 assert is_admitted(peer)
+
+
+def test_many_large_requests_at_once_all_get_through(client):
+    client.create("d")
+    request = dictionary.PutRequest(dictionary="d", key=b"key", value=bytes(3 * MIB))
+    calls = [client.dictionary.Put.future(request, PATIENCE) for _ in range(40)]
+    assert all(call.result().applied for call in calls)
+
+
+def test_more_calls_than_one_connection_takes_wait_their_turn(client):
+    client.create("d")
+    request = dictionary.IncrementRequest(dictionary="d", key=b"n")
+    calls = [client.dictionary.Increment.future(request, PATIENCE) for _ in range(1000)]
+    assert sorted(call.result().number for call in calls) == list(range(1, 1001))
+
+
+@pytest.mark.parametrize("timeout, is_run", [("0n", False), ("1H", True)])
+def test_a_call_past_its_deadline_is_not_run(server, client, timeout, is_run):
+    client.create("d")
+    request = dictionary.PutRequest(dictionary="d", key=b"key").SerializeToString()
+    with connect(server) as peer, peer.makefile("rb") as incoming:
+        peer.sendall(start_put(**{"grpc-timeout": timeout})
+                     + frame(DATA, END_STREAM, 1, prefix(len(request)) + request))
+        while read_frame(incoming).kind != HEADERS:
+            pass
+    assert client.get("d", b"key").found == is_run

@@ -11,18 +11,14 @@ import struct
 import threading
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
+from http2 import ACK, DATA, GOAWAY, PING, connect, frame, prefix, read_frame, start_put
 from programs import PATIENCE, Server, run, wait_until
 from stock_client import Client, admin, catalog, dictionary, health, operation, refusal
 
 MIB = 1 << 20
-
-
-def resident_bytes(server):
-    return int(Path(f"/proc/{server.process.pid}/statm").read_text().split()[1]) * 4096
 
 
 def open_stream(method, *first):
@@ -31,18 +27,6 @@ def open_stream(method, *first):
     for request in first:
         requests.put(request)
     return requests, method(iter(requests.get, None))
-
-
-def frame(kind, flags, stream, payload=b""):
-    """One HTTP/2 frame."""
-    return struct.pack(">I", len(payload))[1:] + struct.pack(">BBI", kind, flags, stream) + payload
-
-
-def connect_raw(server):
-    host, port = server.address.rsplit(":", 1)
-    raw = socket.create_connection((host, int(port)), PATIENCE)
-    raw.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + frame(4, 0, 0))
-    return raw
 
 
 class Systemd:
@@ -210,13 +194,13 @@ def test_a_client_that_never_reads_is_held_back_and_cannot_block_the_exit(tmp_pa
         other.put("d", b"large", bytes(MIB))
         request = dictionary.PipelineRequest(
             dictionary="d", operations=[operation("get", b"large"), operation("increment", b"n")])
-        before = resident_bytes(server)
+        before = server.resident_bytes()
         requests, replies = open_stream(greedy.dictionary.Pipeline, *[request] * 2000)
         wait_until(lambda: other.get("d", b"n").found)
         # Each of these is a turn of the one serving thread, which the stream could have used.
         served = [int(other.get("d", b"n").value) for _ in range(500)]
         assert served[-1] < 50
-        assert resident_bytes(server) - before < 200 * MIB
+        assert server.resident_bytes() - before < 200 * MIB
 
         assert [next(replies).outcomes[1].number for _ in range(60)] == list(range(1, 61))
         assert server.stop() == 0
@@ -224,27 +208,19 @@ def test_a_client_that_never_reads_is_held_back_and_cannot_block_the_exit(tmp_pa
 
 
 def test_a_client_that_stalls_in_mid_request_holds_nobody_up(tmp_path):
-    headers = {":method": "POST", ":scheme": "http", ":path": "/roost.v1.DictionaryService/Put",
-               ":authority": "roost", "content-type": "application/grpc", "te": "trailers"}
-    block = b"".join(b"\0" + bytes([len(name)]) + name.encode() + bytes([len(value)])
-                     + value.encode() for name, value in headers.items())
-    with Server(tmp_path, "--threads", 1) as server, connect_raw(server) as raw:
-        raw.sendall(frame(1, 4, 1, block) + frame(0, 0, 1, b"\0" + struct.pack(">I", MIB) + b"x"))
+    with Server(tmp_path, "--threads", 1) as server, connect(server) as raw:
+        raw.sendall(start_put() + frame(DATA, 0, 1, prefix(MIB) + b"x"))
         with Client(server) as client:
             assert client.create("d").created
 
 
 def test_frequent_keepalives_are_answered(server):
-    with connect_raw(server) as raw, raw.makefile("rb") as incoming:
+    with connect(server) as raw, raw.makefile("rb") as incoming:
         for number in range(10):
             ping = struct.pack(">Q", number)
-            raw.sendall(frame(6, 0, 0, ping))
-            while True:
-                header = incoming.read(9)
-                payload = incoming.read(int.from_bytes(header[:3], "big"))
-                assert header[3] != 7, payload  # GOAWAY
-                if (header[3], header[4], payload) == (6, 1, ping):
-                    break
+            raw.sendall(frame(PING, 0, 0, ping))
+            while (answer := read_frame(incoming)) != (PING, ACK, 0, ping):
+                assert answer.kind != GOAWAY, answer
 
 
 def test_a_cancelled_load_frees_what_it_staged(server):

@@ -7,9 +7,6 @@
 
 namespace roost::server {
 
-// The trailing metadata that names a failed call's reason.
-inline constexpr const char* kReasonMetadata = "roost-error-reason";
-
 struct WireReason {
   v1::ErrorReason reason;
   grpc_status_code code;

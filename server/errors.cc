@@ -1,4 +1,4 @@
-#include "server/rpc/errors.h"
+#include "server/errors.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "server/resp/loop.h"
+#include "server/net/loop.h"
 
 #include <pthread.h>
 #include <spdlog/spdlog.h>
@@ -6,14 +6,19 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
-namespace roost::server::resp {
+namespace roost::server {
 
-Loop::Loop(Host& host, Background background)
-    : host_(host), background_(std::move(background)), until_drained_(io_.get_executor()) {
+Loop::Loop(const char* name, std::size_t number, storage::Database& database, Meter& meter,
+           Background background)
+    : number_(number),
+      database_(database),
+      meter_(meter),
+      background_(std::move(background)),
+      until_drained_(io_.get_executor()) {
   // Makes Asio open its own descriptors now, and not when they may have run out.
   const boost::asio::steady_timer reactor_user(io_);
   doorbell_->loop = this;
-  thread_ = std::thread(&Loop::run, this);
+  thread_ = std::thread(&Loop::run, this, name);
 }
 
 Loop::~Loop() {
@@ -21,13 +26,13 @@ Loop::~Loop() {
   doorbell_->loop = nullptr;
 }
 
-void Loop::run() {
-  pthread_setname_np(pthread_self(), "resp");
+void Loop::run(const char* name) {
+  pthread_setname_np(pthread_self(), name);
   while (!io_.stopped()) {
     try {
       io_.run();
     } catch (const std::exception& failure) {  // Such as a lack of memory. The data is unharmed.
-      spdlog::warn("a Redis client could not be served: {}", failure.what());
+      spdlog::warn("a client could not be served: {}", failure.what());
     }
   }
 }
@@ -51,7 +56,7 @@ void Loop::await_commit(std::shared_ptr<Peer> peer, const storage::Fence& fence)
 
 void Loop::ask_log() {
   will_ask_log_ = false;
-  host_.database.when_committed(wanted_, [doorbell = doorbell_] {
+  database_.when_committed(wanted_, [doorbell = doorbell_] {
     const std::lock_guard lock(doorbell->mutex);
     if (Loop* const loop = doorbell->loop) loop->post([loop] { loop->wake_waiters(); });
   });
@@ -60,7 +65,7 @@ void Loop::ask_log() {
 void Loop::wake_waiters() {
   waking_.swap(waiters_);
   for (Waiter& waiter : waking_) {
-    if (host_.database.is_committed(waiter.fence)) {
+    if (database_.is_committed(waiter.fence)) {
       waiter.peer->on_committed();
     } else {
       waiters_.push_back(std::move(waiter));
@@ -78,4 +83,4 @@ void Loop::hand_off(std::function<void()> job, std::function<void()> then) {
   });
 }
 
-}  // namespace roost::server::resp
+}  // namespace roost::server

@@ -9,9 +9,10 @@
 #include <unordered_set>
 #include <vector>
 
-#include "server/resp/pipeline.h"
+#include "server/metrics/traffic.h"
+#include "storage/database.h"
 
-namespace roost::server::resp {
+namespace roost::server {
 
 // A connection, as its loop sees it. It lives for as long as a step of it is pending.
 class Peer {
@@ -28,7 +29,8 @@ class Loop {
   // Runs a job on a thread that may wait.
   using Background = std::function<void(std::function<void()>)>;
 
-  Loop(Host& host, Background background);
+  Loop(const char* name, std::size_t number, storage::Database& database, Meter& meter,
+       Background background);
   ~Loop();
 
   // These three are for any thread.
@@ -40,9 +42,8 @@ class Loop {
   // The rest is for connections, on the loop's thread.
 
   boost::asio::io_context& io() { return io_; }
-  Host& host() const { return host_; }
+  std::size_t number() const { return number_; }  // Among the loops of its front end.
   Meter& meter() const { return meter_; }
-  Pipeline& pipeline() { return pipeline_; }
 
   void enter(Peer& peer) { peers_.insert(&peer); }
   void leave(Peer& peer) { peers_.erase(&peer); }
@@ -63,14 +64,14 @@ class Loop {
     Loop* loop;
   };
 
-  void run();
+  void run(const char* name);
   void ask_log();
   void wake_waiters();
 
-  Host& host_;
+  const std::size_t number_;
+  storage::Database& database_;
+  Meter& meter_;
   const Background background_;
-  Meter& meter_ = host_.traffic.add_meter();
-  Pipeline pipeline_;
   std::unordered_set<Peer*> peers_;
   boost::asio::io_context io_{1};
   boost::asio::executor_work_guard<boost::asio::io_context::executor_type> until_drained_;
@@ -82,4 +83,4 @@ class Loop {
   std::thread thread_;
 };
 
-}  // namespace roost::server::resp
+}  // namespace roost::server

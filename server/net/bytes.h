@@ -6,9 +6,9 @@
 #include <string_view>
 #include <utility>
 
-#include "server/resp/limits.h"
+#include "storage/limits.h"
 
-namespace roost::server::resp {
+namespace roost::server {
 
 // A buffer that is filled in place. Unlike a string's, its spare room is not zeroed first.
 class Bytes {
@@ -20,7 +20,7 @@ class Bytes {
   // Makes the spare room at least `size`, and returns its start.
   char* prepare(std::size_t size) {
     if (size > capacity_ - size_) [[unlikely]] {
-      grow(size_ + std::max({size, size_ / 2, kKiB}));
+      grow(size_ + std::max({size, size_ / 2, storage::kKiB}));
     }
     return data_.get() + size_;
   }
@@ -40,7 +40,7 @@ class Bytes {
   }
 
  private:
-  static constexpr std::size_t kMostKept = 256 * kKiB;
+  static constexpr std::size_t kMostKept = 256 * storage::kKiB;
 
   using Array = char[];  // NOLINT(modernize-avoid-c-arrays): a vector would zero it.
 
@@ -77,12 +77,12 @@ class Inbox {
   }
 
  private:
-  static constexpr std::size_t kLeastRead = 2 * kKiB;
-  static constexpr std::size_t kMostUsualRead = 128 * kKiB;
+  static constexpr std::size_t kLeastRead = 2 * storage::kKiB;
+  static constexpr std::size_t kMostUsualRead = 128 * storage::kKiB;
 
   Bytes bytes_;
   std::size_t served_ = 0;
   std::size_t usual_read_ = kLeastRead;
 };
 
-}  // namespace roost::server::resp
+}  // namespace roost::server
