@@ -70,10 +70,15 @@ class Benchmark {
 
 }  // namespace
 
-Measurement run_benchmark(const Settings& settings, const std::atomic<bool>& interrupted) {
+Tally run_benchmark(const Settings& settings, const std::atomic<bool>& interrupted,
+                    const std::function<void(const Measurement&)>& report) {
   cli::ProgressLine progress;
   const Context context{settings, interrupted, progress};
-  return Benchmark(context).run();
+  Benchmark benchmark(context);
+  const Measurement measurement = benchmark.run();
+  progress.erase();
+  if (measurement.operations() > 0) report(measurement);
+  return measurement.tally;
 }
 
 }  // namespace roost::bench

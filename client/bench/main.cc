@@ -76,10 +76,8 @@ ExitCode run(int argc, char** argv) {
   allow_many_files();
   stop_on_signals();
 
-  const Measurement measurement = run_benchmark(*settings, interrupted);
-  if (measurement.operations() > 0) report(*settings, measurement);
+  const Tally tally = run_benchmark(*settings, interrupted, std::bind_front(report, *settings));
   if (interrupted) return complain(kInterrupted, "interrupted");
-  const Tally& tally = measurement.tally;
   if (tally.errors > 0) return complain(kFaults, tally.first_error);
   return tally.faults() == 0 ? kDone : complain(kFaults, "the server gave wrong answers");
 }
