@@ -18,17 +18,6 @@ namespace {
 Forest::Forest(Memory& memory, const Options& options, const Hasher& hasher, std::uint64_t seed)
     : Engine(options), account_(memory, sizeof(Forest)), elements_(account_, hasher, seed) {}
 
-void Forest::prefetch(std::span<const HashedKey> elements) const {
-  elements_.prefetch(elements);
-  std::array<NodeId, Trees::kMostFetched> nodes;
-  std::size_t known = 0;
-  for (const HashedKey& element : elements) {
-    nodes[known] = elements_.find(element);
-    if (nodes[known] != kNoNode) ++known;
-  }
-  trees_.prefetch_paths({nodes.data(), known});
-}
-
 void Forest::prefetch_members(std::span<const NodeId> members) const {
   for (const NodeId member : members) trees_.prefetch_identity(member);
   std::array<HashedKey, Trees::kMostFetched> keys;

@@ -58,8 +58,8 @@ class Forest final : public Engine {
   void wrote(Sequence sequence) { latch_.wrote(sequence); }
   const Trees& trees() const { return trees_; }
 
-  // Starts the cache misses of finding the sets of up to Trees::kMostFetched elements.
-  void prefetch(std::span<const HashedKey> elements) const;
+  // Starts the cache misses of looking up at most Trees::kMostFetched elements.
+  void prefetch(std::span<const HashedKey> elements) const { elements_.prefetch(elements); }
   // The same for reading the bytes of members.
   void prefetch_members(std::span<const NodeId> members) const;
 

@@ -6,6 +6,8 @@
 #include <array>
 #include <new>
 
+#include "storage/forest/path_prefetcher.h"
+
 namespace roost::storage {
 namespace {
 
@@ -42,6 +44,7 @@ ForestBatch::End ForestBatch::run(std::span<const ForestOperation>& operations) 
   constexpr std::size_t kWindow = Trees::kMostFetched / 2;
   std::array<Sides, kWindow> window;
   std::array<HashedKey, 2 * kWindow> keys;
+  std::array<NodeId, 2 * kWindow> nodes;
   while (!operations.empty()) {
     const std::size_t size = std::min(kWindow, operations.size());
     std::size_t count = 0;
@@ -54,7 +57,11 @@ ForestBatch::End ForestBatch::run(std::span<const ForestOperation>& operations) 
     const Forest::Turn turn(forest_, context_.fence);
     if (dictionary_.retired) return End::kRetired;
     forest_.prefetch({keys.data(), count});
+    for (std::size_t i = 0; i < count; ++i) nodes[i] = forest_.look_up(keys[i]).node;
+    PathPrefetcher paths(forest_.trees(), {nodes.data(), count});
+    std::size_t reached = 0;
     for (const Sides& sides : std::span(window.data(), size)) {
+      paths.reach(reached += operations.front().is_on_pair() ? 2U : 1U);
       if (const End end = perform(operations.front(), sides); end != End::kDone) return end;
       operations = operations.subspan(1);
     }

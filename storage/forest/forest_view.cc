@@ -6,6 +6,7 @@
 #include <new>
 
 #include "storage/forest/packing.h"
+#include "storage/forest/path_prefetcher.h"
 #include "storage/journal.h"
 
 namespace roost::storage {
@@ -77,7 +78,7 @@ void ForestView::walk_members() {
     }
     const std::span members(window.data(), count);
     std::array paths = window;
-    forest_.trees().prefetch_paths({paths.data(), count});
+    PathPrefetcher(forest_.trees(), {paths.data(), count}).reach(count);
     forest_.prefetch_members(members);
     for (const NodeId member : members) bytes += write_member(member);
   }

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "storage/forest/path_prefetcher.h"
+
 namespace roost::storage {
 
 Result<MemberPage> MemberListing::of_set(const SetReference& set) {
@@ -69,7 +71,7 @@ Result<MemberPage> MemberListing::of_all() {
       nodes[count] = static_cast<NodeId>(at + count);
     }
     std::array paths = nodes;
-    trees_.prefetch_paths({paths.data(), count});
+    PathPrefetcher(trees_, {paths.data(), count}).reach(count);
     at += add({nodes.data(), count}, /*with_sets=*/true);
     if (at >= trees_.end()) return MemberPage{};
   } while (!is_full());

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "storage/forest/chunked_array.h"
@@ -50,6 +49,8 @@ class Trees {
   bool is_older(NodeId one, NodeId other) const {
     return ids_are_ages_ ? one < other : birth(one) < birth(other);
   }
+  // Its parent, or itself if it is a root.
+  NodeId above(NodeId id) const { return choose(nodes_[id].is_root(), id, nodes_[id].up); }
   // The links from it to its root.
   unsigned depth(NodeId id) const;
 
@@ -73,21 +74,7 @@ class Trees {
     }
   }
 
-  // Starts the cache misses of up to kMostFetched finds, so that they overlap. Overwrites `ids`.
-  void prefetch_paths(std::span<NodeId> ids) const {
-    for (const NodeId id : ids) prefetch_line(&nodes_[id]);
-    for (unsigned pass = 0; pass < kMostPasses; ++pass) {
-      std::size_t climbing = 0;
-      for (const NodeId id : ids) {
-        // Without a branch, which could not be predicted.
-        const Node& node = nodes_[id];
-        ids[climbing] = node.up;
-        climbing += node.is_root() ? 0U : 1U;
-      }
-      ids = ids.first(climbing);
-      for (const NodeId id : ids) prefetch_line(&nodes_[id]);
-    }
-  }
+  void prefetch_node(NodeId id) const { prefetch_line(&nodes_[id]); }
   void prefetch_identity(NodeId id) const { prefetch_line(&identities_[id]); }
 
   // The bytes that make_room() would take.
@@ -149,7 +136,6 @@ class Trees {
   static constexpr std::uint32_t kOneVacancy = 2;
   static constexpr std::uint64_t kVacant = 1;
   static constexpr unsigned kBirthShift = 12;
-  static constexpr unsigned kMostPasses = 2;
 
   struct Node {
     std::uint32_t up;  // Its parent, or kRoot and the number of members.
@@ -170,8 +156,6 @@ class Trees {
   static NodeId choose(bool first, NodeId one, NodeId other) {
     return other ^ ((one ^ other) & (0 - static_cast<NodeId>(first)));
   }
-  // Its parent, or itself if it is a root.
-  NodeId above(NodeId id) const { return choose(nodes_[id].is_root(), id, nodes_[id].up); }
   bool is_recent(const Node& linked) const { return moment_ != 0 && linked.aside == moment_; }
   std::size_t to_append(std::size_t nodes) const { return nodes - std::min(nodes, free_count_); }
   void free(NodeId id) noexcept;

@@ -8,12 +8,13 @@
 #include <fstream>
 
 #include "storage/database.h"
-#include "storage/forest/trees.h"
+#include "storage/forest/path_prefetcher.h"
 
 namespace roost::storage {
 namespace {
 
 constexpr std::size_t kNodes = 10'000'000;
+constexpr std::size_t kBatch = 256;
 
 // As many pairs as nodes, which takes the sets from singletons to one giant and its crumbs.
 const std::vector<NodeId>& random_pairs() {
@@ -45,13 +46,15 @@ void report(benchmark::State& state, std::size_t unions, std::size_t merges) {
       trees.add(i);
     }
     state.ResumeTiming();
-    std::array<NodeId, Trees::kMostFetched> window{};
-    for (std::size_t at = 0; at < ends.size(); at += window.size()) {
-      std::copy_n(&ends[at], window.size(), window.begin());
-      trees.prefetch_paths(window);
-      for (std::size_t i = at; i < at + window.size(); i += 2) {
-        const NodeId one = trees.find(ends[i]);
-        const NodeId other = trees.find(ends[i + 1]);
+    std::array<NodeId, 2 * kBatch> climbers{};
+    for (std::size_t at = 0; at < ends.size(); at += 2 * kBatch) {
+      const std::span batch = ends.subspan(at, std::min(2 * kBatch, ends.size() - at));
+      std::ranges::copy(batch, climbers.begin());
+      PathPrefetcher paths(trees, {climbers.data(), batch.size()});
+      for (std::size_t i = 0; i < batch.size(); i += 2) {
+        paths.reach(i + 2);
+        const NodeId one = trees.find(batch[i]);
+        const NodeId other = trees.find(batch[i + 1]);
         if (one == other) continue;
         trees.make_room(0);
         trees.link(one, other);
@@ -61,7 +64,6 @@ void report(benchmark::State& state, std::size_t unions, std::size_t merges) {
   }
   report(state, kNodes, merges);
 }
-static_assert(2 * kNodes % Trees::kMostFetched == 0);
 
 // Boost at its best: one-byte ranks, and huge pages like the forest's.
 template <class Find>
@@ -113,7 +115,6 @@ double resident_bytes() {
 // Runs `count` operations on 16-byte elements, in batches of 256. `pick` numbers the elements.
 void run_batches(Database& database, ForestOperation::Kind kind, std::size_t count, auto pick,
                  ForestReply& reply) {
-  constexpr std::size_t kBatch = 256;
   std::vector<std::string> elements(2 * kBatch, std::string(16, 'e'));
   std::vector<ForestOperation> batch;
   batch.reserve(kBatch);
