@@ -1,14 +1,11 @@
-#!/usr/bin/env python3
-"""Compares Roost with Redis under loads of many shapes. roost-bench drives both."""
+"""Roost beside Redis under loads of many shapes. roost-bench drives both."""
 
-import argparse
-import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from beside_redis import parse_arguments, run, set_up
-from compare import summarize
-from contenders import DEPTH, VALUE_SIZE, Setup
-from either_server import SERVERS, bench, started
+from clients import DEPTH, VALUE_SIZE, bench_rate
+from results import Row, in_turn
+from servers import SERVERS, Setup, roost, started
 
 MOST_DATA = 200_000_000  # Bytes. Loads with large values have fewer keys.
 
@@ -17,65 +14,81 @@ MOST_DATA = 200_000_000  # Bytes. Loads with large values have fewer keys.
 class Load:
     title: str
     workload: str
+    at_least: float | None = None
+    aim: float | None = None
     depth: int = DEPTH
-    connections: tuple[int, ...] = (4, 50)  # Each server gets the count that is fastest for it.
+    connections: tuple[int, ...] = (4, 16, 50)  # Each server gets the one that is fastest for it.
     value_size: int = VALUE_SIZE
     durability: str = "none"
     protocol: str = "grpc"
 
 
-LOADS = (
-    Load("GET, depth 256", "get"),
-    Load("PUT, depth 256", "put"),
-    Load("GET, depth 16", "get", depth=16),
-    Load("GET, unary, 50 connections", "get", depth=1, connections=(50,)),
-    Load("GET, depth 256, Redis port", "get", protocol="resp"),
-    Load("GET, depth 16, 1,000 connections", "get", depth=16, connections=(1000,)),
-    Load("GET, 1 KiB values, depth 256", "get", connections=(4,), value_size=1024),
-    Load("GET, 100 KiB values, depth 8", "get", depth=8, connections=(4,), value_size=102400),
-    Load("PUT, depth 256, `async` against `everysec`", "put", durability="async"),
-    Load("PUT, depth 256, `sync` against `always`", "put", durability="sync"),
-)
-
-
-def measure_rate(setup: Setup, name: str, load: Load, connections: int) -> float:
+def rate(setup: Setup, name: str, load: Load, connections: int) -> float:
+    workload = "put" if (name, load.workload) == ("Redis", "union") else load.workload
+    values = () if workload == "union" else ("--value-size", load.value_size)
     with started(name, setup, load.durability) as server:
-        return bench(setup, server, load.protocol, "--workload", load.workload,
-                     "--keys", min(setup.keys, MOST_DATA // load.value_size),
-                     "--value-size", load.value_size, "--depth", load.depth,
-                     "--connections", connections,
-                     "--duration", f"{setup.seconds}s")["ops_per_second"]
+        return bench_rate(setup, server, "--workload", workload, *values, "--depth", load.depth,
+                          "--connections", connections, protocol=load.protocol)
 
 
 def best_connections(setup: Setup, name: str, load: Load) -> int:
     if len(load.connections) == 1:
         return load.connections[0]
-    brief = replace(setup, seconds=1)
-    return max(load.connections, key=lambda count: measure_rate(brief, name, load, count))
+    brief = replace(setup, keys=max(1, setup.keys // 20), seconds=0.3)
+    return max(load.connections, key=lambda count: rate(brief, name, load, count))
 
 
-def compare(setup: Setup, load: Load, rounds: int) -> list[str]:
-    """One row of the table. The ratio is the median of those within each round."""
+def compare(setup: Setup, load: Load) -> Row:
+    setup = replace(setup, keys=min(setup.keys, MOST_DATA // load.value_size))
+    if load.durability == "async":  # So that several syncs fall into a run.
+        setup = replace(setup, seconds=3 * setup.seconds)
     counts = {name: best_connections(setup, name, load) for name in SERVERS}
-    pairs = [[measure_rate(setup, name, load, counts[name]) for name in SERVERS]
-             for _ in range(rounds)]
-    theirs, ours = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    return [load.title, *summarize(theirs, theirs)[:2], *summarize(ours, ours)[:2],
-            f"{statistics.median(roost / redis for redis, roost in pairs):.2f}"]
+    rates = in_turn(setup.rounds, SERVERS, lambda name: rate(setup, name, load, counts[name]))
+    return Row(load.title, "/s", rates, at_least=load.at_least, aim=load.aim,
+               settings={f"{name} connections": count for name, count in counts.items()})
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", metavar="TEXT", default="", help="loads whose title has this")
-    arguments = parse_arguments(parser, seconds=2, durability=("none", "async", "sync"))
-    setup = set_up(arguments)
+def batches(setup: Setup) -> Iterator[Row]:
+    """GET and PUT in batches, with each durability"""
+    for load in (
+        Load("gRPC GET, depth 256", "get", 4, 6),
+        Load("gRPC PUT, depth 256", "put", 3, 5),
+        Load("gRPC GET, depth 16", "get", 1, 1.5, depth=16),
+        Load("PUT, `async` against `everysec`", "put", 2.5, 5, durability="async"),
+        Load("PUT, `sync` against `always`", "put", 2, 5, durability="sync"),
+        Load("Redis port GET, depth 256", "get", 2, 4, protocol="resp"),
+    ):
+        yield compare(setup, load)
 
-    print(f"Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
-    print("| Load | Redis/s | Spread | Roost/s | Spread | Ratio |\n|---" + "|--:" * 5 + "|")
-    for load in LOADS:
-        if load.durability in arguments.durability and arguments.only in load.title:
-            print(f"| {' | '.join(compare(setup, load, arguments.rounds))} |", flush=True)
+
+def unary(setup: Setup) -> Iterator[Row]:
+    """GET, one call at a time"""
+    yield compare(setup, Load("Unary GET, 50 connections", "get", 0.8, 1.2, depth=1,
+                              connections=(50,)))
 
 
-if __name__ == "__main__":
-    run(main)
+def shapes(setup: Setup) -> Iterator[Row]:
+    """Large values, and 1,000 connections"""
+    for load in (
+        Load("GET, 1 KiB values, depth 256", "get", value_size=1024, connections=(2, 8)),
+        Load("PUT, 1 KiB values, depth 256", "put", value_size=1024, connections=(2, 8)),
+        Load("GET, 100 KiB values, depth 8", "get", depth=8, value_size=102400, connections=(2, 8)),
+        Load("PUT, 100 KiB values, depth 8", "put", depth=8, value_size=102400, connections=(2, 8)),
+        Load("GET, 1,000 connections, depth 16", "get", depth=16, connections=(1000,)),
+    ):
+        yield compare(setup, load)
+
+
+def unions(setup: Setup) -> Iterator[Row]:
+    """Unions over gRPC, beside Redis's SETs"""
+    yield compare(setup, Load("Unions over gRPC against SET, depth 256", "union", 1))
+
+
+def durable_reads(setup: Setup) -> Iterator[Row]:
+    """What a log costs readers"""
+    def get(durability: str) -> float:
+        with roost(setup, durability.strip("`")) as server:
+            return bench_rate(setup, server, "--workload", "get")
+
+    yield Row("GET under `sync`, depth 256", "/s", in_turn(setup.rounds, ("`none`", "`sync`"), get),
+              at_least=0.9)

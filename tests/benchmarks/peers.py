@@ -1,21 +1,19 @@
-#!/usr/bin/env python3
-"""Compares Roost with memcached and etcd on the jobs that they share, with one core each."""
+"""Roost beside memcached and etcd, on the jobs that they share."""
 
-import argparse
 import http.client
-import json
 import re
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
-from compare import summarize
-from contenders import VALUE_SIZE, Setup, free_port, roostd
+from clients import VALUE_SIZE, bench_rate
 from pinning import PATIENCE, Failure, Program, pinned
+from results import Row, in_turn
+from servers import Setup, free_port, roost
 
 CONNECTIONS = 50
+WINDOW = 2048  # Keys for each connection. memcaslap is slow to load more.
 
 
 @dataclass(frozen=True)
@@ -55,14 +53,13 @@ def memcached(setup: Setup, job: Job) -> float:
     # -u matters only to root, whom memcached otherwise refuses. -vv would log every request.
     with pinned(setup.server_core, "memcached", "-l", "127.0.0.1", "-p", port, "-t", 1, "-m", 4096,
                 "-u", "nobody") as server:
-        wait_for_port(server, port)
+        server.wait_for_port(port)
         # With nothing but gets to send, memcaslap first stores a window of keys per connection.
         mix = server.log.with_name("mix")
         mix.write_text(f"key\n16 16 1\nvalue\n{VALUE_SIZE} {VALUE_SIZE} 1\n"
                        f"cmd\n0 {int(not reads)}\n1 {int(reads)}\n")
-        window = max(1, round(setup.keys / CONNECTIONS / 1024))
         with pinned(setup.load_core, "memcaslap", "-s", f"127.0.0.1:{port}", "-F", mix, "-T", 1,
-                    "-c", CONNECTIONS, "-w", f"{window}k", "-d", job.depth,
+                    "-c", CONNECTIONS, "-w", f"{WINDOW // 1024}k", "-d", job.depth,
                     "-t", f"{PATIENCE + round(setup.seconds)}s") as load:
             return counted_rate(setup, load, count)
 
@@ -94,53 +91,22 @@ def etcd(setup: Setup, job: Job) -> float:
             return counted_rate(setup, load, count)
 
 
-def wait_for_port(server: Program, port: int) -> None:
-    deadline = time.monotonic() + PATIENCE
-    while server.process.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return
-        time.sleep(0.02)
-    raise Failure(f"the server did not start:\n{server.log.read_text()}")
+def rate(setup: Setup, name: str, job: Job) -> float:
+    if name != "Roost":
+        return job.peer(setup, job)
+    setup = replace(setup, keys=CONNECTIONS * WINDOW if job.workload == "get" else 1)
+    with roost(setup, job.durability) as server:
+        return bench_rate(setup, server, "--workload", job.workload, "--depth", job.depth,
+                          "--connections", CONNECTIONS)
 
 
-def roost(setup: Setup, job: Job) -> float:
-    if job.peer is etcd or job.workload == "insert":
-        setup = replace(setup, keys=1)
-    flags = CONFIGURATIONS[job.durability].roost_flags
-    with (roostd(setup.programs, setup.server_core, flags) as (_, address),
-          pinned(setup.load_core, setup.programs / "roost-bench", "--server", address, "--json",
-                 "--workload", job.workload, "--keys", setup.keys, "--depth", job.depth,
-                 "--connections", CONNECTIONS, "--duration", f"{setup.seconds}s") as load):
-        return float(json.loads(load.output(setup.seconds).splitlines()[-1])["ops_per_second"])
-
-
-# memcached keeps nothing, and etcd syncs every write.
-JOBS = (
-    Job("GET, one at a time", memcached, "none", "get"),
-    Job("GET, 100 at a time", memcached, "none", "get", depth=100),
-    Job("PUT of new keys, one at a time", memcached, "none", "insert"),
-    Job("Synced PUT of one key, one at a time", etcd, "sync", "put"),
-)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    arguments = parse_arguments(parser, seconds=2, durability=("none", "sync"))
-    setup = set_up(arguments)
-
-    print(f"{CONNECTIONS} connections, and gRPC for Roost. "
-          f"Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
-    print("| Job | Peer | Per second | Spread | Roost, per second | Spread | Ratio |")
-    print("|---|---|--:|--:|--:|--:|--:|")
-    for job in (job for job in JOBS if job.durability in arguments.durability):
-        # In turn, so that a noisy minute falls on both.
-        rounds = [(job.peer(setup, job), roost(setup, job)) for _ in range(arguments.rounds)]
-        theirs, ours = [pair[0] for pair in rounds], [pair[1] for pair in rounds]
-        cells = [job.title, job.peer.__name__, *summarize(theirs, theirs)[:2],
-                 *summarize(ours, theirs)]
-        print(f"| {' | '.join(cells)} |", flush=True)
-
-
-if __name__ == "__main__":
-    run(main)
+def peers(setup: Setup) -> Iterator[Row]:
+    """gRPC beside memcached, which keeps nothing, and etcd, which syncs every write"""
+    for job in (
+        Job("GET, one at a time", memcached, "none", "get"),
+        Job("GET, 100 at a time", memcached, "none", "get", depth=100),
+        Job("PUT of new keys, one at a time", memcached, "none", "insert"),
+        Job("Synced PUT of one key, one at a time", etcd, "sync", "put"),
+    ):
+        yield Row(job.title, "/s", in_turn(setup.rounds, (job.peer.__name__, "Roost"),
+                                           lambda name: rate(setup, name, job)))

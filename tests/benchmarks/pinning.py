@@ -1,7 +1,7 @@
 """Runs a program on one core, and watches its log and its memory."""
 
-import os
 import re
+import socket
 import subprocess
 import tempfile
 import time
@@ -24,8 +24,9 @@ class Program:
     process: "subprocess.Popen[bytes]"
     log: Path
 
-    def wait_for_log(self, pattern: str) -> "re.Match[str]":
-        deadline = time.monotonic() + PATIENCE
+    def wait_for_log(self, pattern: str, seconds: float = 0) -> "re.Match[str]":
+        """The match should come after about `seconds`."""
+        deadline = time.monotonic() + 10 * seconds + PATIENCE
         while True:
             over = self.process.poll() is not None or time.monotonic() > deadline
             if match := re.search(pattern, self.log.read_text()):
@@ -34,6 +35,15 @@ class Program:
                 raise Failure(f"expected {pattern!r} in this log:\n{self.log.read_text()}")
             time.sleep(0.02)
 
+    def wait_for_port(self, port: int) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    return
+            time.sleep(0.02)
+        raise Failure(f"the server did not start:\n{self.log.read_text()}")
+
     def output(self, seconds: float) -> str:
         """Waits for the program to succeed, which should take about `seconds`."""
         if self.process.wait(10 * seconds + PATIENCE) != 0:
@@ -41,22 +51,27 @@ class Program:
         return self.log.read_text()
 
     def cpu_seconds(self) -> float:
-        """User and system time, of all of its threads."""
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        """User and system time, of all of its living threads."""
+        threads = Path(f"/proc/{self.process.pid}/task").glob("*/schedstat")
+        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def resident_bytes(self) -> int:
         memory = Path(f"/proc/{self.process.pid}/smaps_rollup").read_text()
         return 1024 * int(memory.split("Rss:")[1].split()[0])
 
+    def settled_bytes(self) -> int:
+        """Resident, once its background work has freed what only loading needed."""
+        time.sleep(0.6)
+        return self.resident_bytes()
+
 
 @contextmanager
-def pinned(core: int, *command: object) -> Iterator[Program]:
-    """Runs a command on one core, in an empty directory, and kills it when the block ends."""
-    with tempfile.TemporaryDirectory(prefix="roost-compare-") as directory:
+def pinned(cores: int | str, *command: object) -> Iterator[Program]:
+    """Runs a command on some cores, in an empty directory, and kills it when the block ends."""
+    with tempfile.TemporaryDirectory(prefix="roost-bench-") as directory:
         log = Path(directory, "log")
         with log.open("wb") as output:
-            process = subprocess.Popen(["taskset", "--cpu-list", str(core), *map(str, command)],
+            process = subprocess.Popen(["taskset", "--cpu-list", str(cores), *map(str, command)],
                                        cwd=directory, stdout=output, stderr=output)
         try:
             yield Program(process, log)

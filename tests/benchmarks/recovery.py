@@ -1,108 +1,45 @@
-#!/usr/bin/env python3
-"""Measures a restart beside Redis loading its RDB file, and the memory that a checkpoint takes."""
+"""A restart, beside Redis loading its RDB file."""
 
-import argparse
-import json
 import os
-import statistics
-import subprocess
+import shutil
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
-from contenders import VALUE_SIZE, free_port, preload_redis, redis_cli, roostd, settled_bytes
-from pinning import PATIENCE, Failure, pinned
-
-ROOT = Path(__file__).resolve().parents[2]
-PROGRAMS = Path(os.environ.get("ROOST_BIN", ROOT / "build/release/bin")).resolve()
-SERVER_CORE, LOAD_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+from clients import VALUE, VALUE_SIZE
+from results import Row, in_turn
+from servers import Setup, redis, roost
 
 
-def roost(address: str, *words: str, stdin: bytes = b"") -> str:
-    return subprocess.run([PROGRAMS / "roost", "--server", address, *words], input=stdin,
-                          capture_output=True, timeout=PATIENCE, check=True).stdout.decode()
+def fill(setup: Setup, scratch: Path, keys: int) -> None:
+    with redis(setup, "none", "--dir", scratch, "--enable-debug-command", "local") as theirs:
+        # Nine keys in ten get 16 bytes, and the rest fewer.
+        theirs.command(f"DEBUG POPULATE {keys} {'k' * (15 - len(str(keys - 1)))} {VALUE_SIZE}")
+        theirs.command("SAVE")
+    with roost(setup, "sync", "--data-dir", scratch / "checkpoint") as ours:
+        ours.cli("import", "db0", "-", "--format", "tsv", "--no-header",
+                 stdin=b"".join(b"key:%012d\t%s\n" % (index, VALUE) for index in range(keys)))
+        shutil.copytree(scratch / "checkpoint", scratch / "log")
+        ours.checkpoint()
+    os.sync()  # So that the disk is idle while the clock runs.
 
 
-def fill_roost(directory: Path, keys: int, checkpoint: bool) -> None:
-    row = b"key:%%012d\t%s\n" % (b"v" * VALUE_SIZE)
-    with roostd(PROGRAMS, SERVER_CORE, ("--data-dir", str(directory))) as (_, address):
-        roost(address, "import", "d", "-", "--format", "tsv", "--no-header",
-              stdin=b"".join(row % index for index in range(keys)))
-        if checkpoint:
-            roost(address, "checkpoint")
+def recovery(setup: Setup) -> Iterator[Row]:
+    """Restarting with ten times the keys"""
+    keys = 10 * setup.keys
+    with tempfile.TemporaryDirectory(prefix="roost-bench-") as scratch:
+        def restart(name: str) -> float:
+            start = time.monotonic()
+            with (redis(setup, "none", "--dir", scratch) if name == "Redis" else
+                  roost(setup, "sync", "--data-dir", Path(scratch, name))) as server:
+                seconds = time.monotonic() - start
+                server.expect_keys(keys)
+            return seconds
 
-
-def restart_roost(directory: Path, keys: int) -> float:
-    start = time.monotonic()
-    with roostd(PROGRAMS, SERVER_CORE, ("--data-dir", str(directory))) as (_, address):
-        seconds = time.monotonic() - start
-        if int(roost(address, "count", "d")) != keys:
-            raise Failure("roostd lost keys")
-    return seconds
-
-
-def restart_redis(directory: Path, keys: int, fill: bool = False) -> float:
-    port = free_port()
-    start = time.monotonic()
-    # The file loads fastest uncompressed.
-    with pinned(SERVER_CORE, "redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "",
-                "--dir", directory, "--rdbcompression", "no") as server:
-        server.wait_for_log("Ready to accept connections")
-        seconds = time.monotonic() - start
-        if fill:
-            preload_redis(port, keys)
-            redis_cli(port, "save")
-        if int(redis_cli(port, "dbsize")) != keys:
-            raise Failure("Redis lost keys")
-    return seconds
-
-
-def compare_restarts(scratch: Path, keys: int, rounds: int) -> None:
-    restart_redis(scratch, keys, fill=True)
-    fill_roost(scratch / "checkpoint", keys, checkpoint=True)
-    fill_roost(scratch / "log", keys, checkpoint=False)
-    samples = [(restart_redis(scratch, keys), restart_roost(scratch / "checkpoint", keys),
-                restart_roost(scratch / "log", keys)) for _ in range(rounds)]
-    baseline = statistics.median(sample[0] for sample in samples)
-    names = ("Redis, from its RDB file", "Roost, from a checkpoint", "Roost, from the log")
-    for name, times in zip(names, zip(*samples)):
-        median = statistics.median(times)
-        print(f"{name}: {median:.2f} s, spread {(max(times) - min(times)) / median:.0%}, "
-              f"{baseline / median:.2f} times as fast")
-
-
-def measure_checkpoint_memory(keys: int) -> None:
-    flags = ("--durability", "async", "--checkpoint-after", "1TiB")
-    with (roostd(PROGRAMS, SERVER_CORE, flags) as (server, address),
-          pinned(LOAD_CORE, PROGRAMS / "roost-bench", "--server", address, "--workload", "put",
-                 "--keys", keys, "--duration", "120s") as load):
-        load.wait_for_log(r"loaded \d+ keys")
-        settled_bytes(server)
-        before = peak = settled_bytes(server)
-        counted = json.loads(roost(address, "stats", "--json"))["memory_bytes"]
-        with pinned(LOAD_CORE, PROGRAMS / "roost", "--server", address, "checkpoint") as checkpoint:
-            while checkpoint.process.poll() is None:
-                peak = max(peak, server.resident_bytes())
-                time.sleep(0.02)
-            checkpoint.output(0)
-        if load.process.poll() is not None:
-            raise Failure("the writes ended before the checkpoint did")
-    print(f"Under full write load: {before >> 20} MiB resident, {before / counted - 1:.1%} more "
-          f"than the server counts. A checkpoint adds at most {peak / before - 1:.1%}")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--keys", type=int, default=10_000_000, help="default: %(default)s")
-    parser.add_argument("--rounds", type=int, default=3, help="default: %(default)s")
-    parser.add_argument("--scratch", type=Path, metavar="DIRECTORY", default="/var/tmp",
-                        help="where the servers write, on a real disk (default: %(default)s)")
-    arguments = parser.parse_args()
-    tempfile.tempdir = str(arguments.scratch.resolve())
-    with tempfile.TemporaryDirectory(prefix="roost-recovery-") as scratch:
-        compare_restarts(Path(scratch), arguments.keys, arguments.rounds)
-    measure_checkpoint_memory(arguments.keys)
-
-
-if __name__ == "__main__":
-    main()
+        fill(setup, Path(scratch), keys)
+        times = in_turn(setup.rounds, ("Redis", "checkpoint", "log"), restart)
+    yield Row(f"Restart with {keys:,} keys, from a checkpoint", "s",
+              {"Redis": times["Redis"], "Roost": times["checkpoint"]}, at_most=0.5)
+    yield Row("The same from the log alone", "s", {"Redis": times["Redis"], "Roost": times["log"]},
+              at_most=0.5)

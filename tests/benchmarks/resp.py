@@ -1,92 +1,63 @@
-#!/usr/bin/env python3
-"""Compares Roost's Redis port with Redis, both under redis-benchmark and on the same one core."""
+"""The Redis port beside Redis, both under redis-benchmark, and that tool beside roost-bench."""
 
-import argparse
-import statistics
-import sys
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
-from contenders import DEPTH, VALUE_SIZE, Setup, Trial, drive_redis, preload_redis, redis_cli
-from either_server import Server, started
-from pinning import Failure
+from clients import DEPTH, Figures, bench_rate, preload, redis_benchmark_rate
+from results import Row, in_turn, pick
+from servers import Server, Setup, redis, roost
+
+# Of a trial. redis-benchmark counts whole milliseconds, so fewer would give no usable rate.
+REQUESTS = {1: 20_000, DEPTH: 400_000}
 
 
-@dataclass(frozen=True)
-class Load:
-    workload: str
-    depth: int
-    connections: Sequence[int]  # Each server gets the count that is fastest for it.
+def compare(setup: Setup, servers: Mapping[str, Server], command: str, depth: int,
+            counts: Sequence[int]) -> dict[str, list[Figures]]:
+    """Each server gets the number of connections that is fastest for it."""
+    best = {name: max((redis_benchmark_rate(setup, server, command, depth, count, REQUESTS[depth]),
+                       count) for count in counts) for name, server in servers.items()}
+
+    def run(name: str) -> Figures:
+        (trial_rate, connections), server = best[name], servers[name]
+        requests = round(trial_rate * setup.seconds)
+        before = server.program.cpu_seconds()
+        rate = redis_benchmark_rate(setup, server, command, depth, connections, requests)
+        server.expect_keys(setup.keys)
+        return {"rate": rate, "cpu": 1e6 * (server.program.cpu_seconds() - before) / requests}
+
+    return in_turn(setup.rounds, list(servers), run)
 
 
-LOADS = [Load(workload, depth, connections)
-         for depth, connections in ((DEPTH, (2, 4, 16, 50)), (1, (50,)))
-         for workload in ("get", "put")]
+def resp(setup: Setup) -> Iterator[Row]:
+    """The Redis port under redis-benchmark"""
+    for durability, commands in ("none", ("GET", "SET")), ("sync", ("SET",)):
+        with redis(setup, durability) as theirs, roost(setup, durability) as ours:
+            servers = {"Redis": theirs, "Roost": ours}
+            for server in servers.values():
+                preload(server, setup.keys)
+            is_plain = durability == "none"
+            for command in commands:
+                title = command if is_plain else f"{command}, `sync` against `always`"
+                runs = compare(setup, servers, command, DEPTH, (4, 16, 50))
+                yield Row(f"{title}, `-P {DEPTH}`", "/s", pick(runs, "rate"), at_least=2)
+                runs = compare(setup, servers, command, 1, (50,))
+                yield Row(f"{title}, unpipelined", "/s", pick(runs, "rate"),
+                          at_least=0.95 if is_plain else None)
+                yield Row("The server's CPU time for each", "µs", pick(runs, "cpu"))
 
 
-@contextmanager
-def loaded_servers(setup: Setup, durability: str) -> Iterator[list[Server]]:
-    with started("Redis", setup, durability) as redis, started("Roost", setup, durability) as roost:
-        servers = [redis, roost]
-        for server in servers:
-            preload_redis(server.resp_port, setup.keys)
-        yield servers
-        if any(int(redis_cli(server.resp_port, "dbsize")) != setup.keys for server in servers):
-            raise Failure("redis-benchmark used keys that were not preloaded")
+def tools(setup: Setup) -> Iterator[Row]:
+    """roost-bench beside redis-benchmark, both on Redis"""
+    setup = replace(setup, keys=max(1, setup.keys // 5))
+    for command, depth, connections in ("GET", DEPTH, 4), ("SET", DEPTH, 4), ("GET", 1, 50):
+        def rate(tool: str) -> float:
+            with redis(setup) as server:
+                if tool == "roost-bench":
+                    return bench_rate(setup, server, "--depth", depth, "--connections", connections,
+                                      "--workload", "get" if command == "GET" else "put")
+                preload(server, setup.keys)
+                return redis_benchmark_rate(setup, server, command, depth, connections,
+                                            round(2 * REQUESTS[depth] * setup.seconds))
 
-
-def find_best(setup: Setup, server: Server, load: Load) -> Trial:
-    requests = setup.keys if load.depth > 1 else 0
-    trials = [drive_redis(setup, server.resp_port, load.workload, connections, requests, load.depth)
-              for connections in load.connections]
-    return max(trials, key=lambda trial: trial.ops_per_second)
-
-
-def compare(setup: Setup, servers: Sequence[Server], load: Load, rounds: int) -> str:
-    """One row of the table. A ratio is the median of those within each round."""
-    best = {server.name: find_best(setup, server, load) for server in servers}
-    rates, costs = defaultdict(list), defaultdict(list)
-    for number in range(rounds):
-        for server in servers[::-1 if number % 2 else 1]:
-            trial = best[server.name]
-            requests = round(trial.ops_per_second * setup.seconds)
-            before = server.program.cpu_seconds()
-            result = drive_redis(
-                setup, server.resp_port, load.workload, trial.connections, requests, load.depth)
-            costs[server.name].append(1e6 * (server.program.cpu_seconds() - before) / requests)
-            rates[server.name].append(result.ops_per_second)
-            print(f"round {number + 1} of {rounds}: {server.name} {load.workload} at depth "
-                  f"{load.depth}, {result.ops_per_second:,.0f} per second", file=sys.stderr)
-
-    def ratio(above: list[float], below: list[float]) -> str:
-        ratios = [a / b for a, b in zip(above, below)]
-        return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
-
-    cells = ["GET" if load.workload == "get" else "SET", str(load.depth),
-             " and ".join(str(trial.connections) for trial in best.values()),
-             *(f"{statistics.median(rates[name]):,.0f}" for name in best),
-             ratio(rates["Roost"], rates["Redis"]),
-             *(f"{statistics.median(costs[name]):.2f}" for name in best),
-             ratio(costs["Redis"], costs["Roost"])]
-    return f"| {' | '.join(cells)} |"
-
-
-def main() -> None:
-    arguments = parse_arguments(argparse.ArgumentParser(description=__doc__), seconds=2)
-    setup = set_up(arguments)
-    for durability in arguments.durability:
-        configuration = CONFIGURATIONS[durability]
-        with loaded_servers(setup, durability) as servers:
-            rows = [compare(setup, servers, load, arguments.rounds) for load in LOADS]
-        print(f"\n{configuration.title}: {setup.keys:,} keys of 16 bytes, {VALUE_SIZE}-byte "
-              f"values. Medians of {arguments.rounds} x {setup.seconds:g} s.\n")
-        print("| Command | Depth | Connections | Redis/s | Roost/s | Ratio "
-              "| Redis CPU µs | Roost CPU µs | Ratio |\n|---" + "|--:" * 8 + "|")
-        print("\n".join(rows))
-
-
-if __name__ == "__main__":
-    run(main)
+        yield Row(f"{command}, {connections} connections, depth {depth}", "/s",
+                  in_turn(setup.rounds, ("redis-benchmark", "roost-bench"), rate))

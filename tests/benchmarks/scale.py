@@ -1,82 +1,65 @@
-#!/usr/bin/env python3
-"""Measures how Roost behaves as its data grows tenfold, shrinks tenfold, or is left alone."""
+"""How Roost behaves as its data grows tenfold, and when it is left alone."""
 
-import argparse
-import random
-import statistics
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
-from beside_redis import CONFIGURATIONS, parse_arguments, run, set_up
-from contenders import Roost, Setup, preload_redis, redis_cli
-from either_server import SERVERS, bench, started
-from pinning import Failure
+from clients import Figures, benching, figures_of, preload, rate_and_memory
+from results import Row, in_turn, pick
+from servers import SERVERS, Setup, roost, started
 
-RESTING_SECONDS = 5
-
-
-def growth(setup: Setup, rounds: int) -> None:
-    roost = Roost("cuckoo", CONFIGURATIONS["none"].roost_flags)
-    large = replace(setup, keys=10 * setup.keys)
-    pairs = [(roost.drive(setup, "get", 16), roost.drive(large, "get", 16)) for _ in range(rounds)]
-    memory = statistics.median(b.bytes_per_key / a.bytes_per_key - 1 for a, b in pairs)
-    rates = [b.ops_per_second / a.ops_per_second - 1 for a, b in pairs]
-    print(f"From {setup.keys:,} keys to {large.keys:,}: bytes per key {memory:+.0%}, GET/s "
-          f"{statistics.median(rates):+.0%} ({min(rates):+.0%} to {max(rates):+.0%})")
+INSERTS = ("--workload", "insert", "--connections", 16)
+# As shares of the inserts: each time that the data has doubled, which is Redis's own rule. Roost's
+# would start none, since a log of inserts holds nothing that a checkpoint could drop.
+CHECKPOINTS = (0.1, 0.2, 0.4, 0.8)
+IDLE_SECONDS = 5
 
 
-def shrinking(setup: Setup, _rounds: int) -> None:
-    keys = 4 * setup.keys
-    doomed = random.Random(1).sample(range(keys), keys * 9 // 10)
-    commands = b"".join(b"*2\r\n$3\r\nDEL\r\n$16\r\nkey:%012d\r\n" % index for index in doomed)
-    for name in SERVERS:
-        with started(name, setup, "none") as server:
-            preload_redis(server.resp_port, keys)
-            full = server.program.resident_bytes()
-            redis_cli(server.resp_port, "--pipe", stdin=commands)
-            if int(redis_cli(server.resp_port, "dbsize")) != keys - len(doomed):
-                raise Failure(f"{name} did not delete the keys")
-            time.sleep(RESTING_SECONDS)
-            print(f"{name}, {RESTING_SECONDS} s after deleting 90% of {keys:,} keys: "
-                  f"{server.program.resident_bytes() / full:.2f} of its resident memory")
+def tail(setup: Setup) -> Iterator[Row]:
+    """Latency while growing to ten times the keys, and checkpointing"""
+    empty, keys = replace(setup, keys=1), 10 * setup.keys
+    with (started("Redis", setup, "async") as redis,
+          benching(empty, redis, *INSERTS, "--operations", setup.keys) as load):
+        rate = round(figures_of(load, setup.seconds)["ops_per_second"] / 2)
+
+    def grow(name: str) -> Figures:
+        with (started(name, replace(setup, redis_has_huge_pages=False), "async") as server,
+              benching(empty, server, *INSERTS, "--operations", keys, "--rate", rate) as load):
+            start = time.monotonic()
+            for share in CHECKPOINTS:
+                time.sleep(max(0, start + share * keys / rate - time.monotonic()))
+                server.checkpoint()
+            return {name: value / 1000 for name, value in figures_of(load, keys / rate).items()
+                    if name.endswith("_us")}
+
+    runs = in_turn(setup.rounds, SERVERS, grow)
+    yield Row(f"p99.9 while growing to {keys:,} keys and checkpointing", "ms",
+              pick(runs, "p999_us"), at_most=1, aim=0.2, settings={"inserts per second": rate})
+    yield Row("The median of the same", "ms", pick(runs, "p50_us"))
+    yield Row("The slowest of the same", "ms", pick(runs, "max_us"))
 
 
-def idling(setup: Setup, _rounds: int) -> None:
-    with started("Roost", setup, "sync") as server:
-        preload_redis(server.resp_port, setup.keys)
-        time.sleep(RESTING_SECONDS)
+def growth(setup: Setup) -> Iterator[Row]:
+    """Memory and GET with ten times the keys"""
+    sizes = {f"{keys:,} keys": keys for keys in (setup.keys, 10 * setup.keys)}
+
+    def get(size: str) -> Figures:
+        with roost(setup) as server:
+            return rate_and_memory(replace(setup, keys=sizes[size], seconds=2 * setup.seconds),
+                                   server, "--workload", "get", "--connections", 16)
+
+    runs = in_turn(setup.rounds, list(sizes), get)
+    large = list(sizes)[-1]
+    yield Row(f"Bytes per key with {large}", "B", pick(runs, "bytes_per_key"), at_most=1.2)
+    yield Row(f"GET with {large}", "/s", pick(runs, "ops_per_second"), at_least=0.7)
+
+
+def idle(setup: Setup) -> Iterator[Row]:
+    """The CPU time of an idle server"""
+    with roost(setup, "sync") as server:
+        preload(server, setup.keys)
+        time.sleep(1)
         before = server.program.cpu_seconds()
-        time.sleep(2 * RESTING_SECONDS)
-        share = (server.program.cpu_seconds() - before) / (2 * RESTING_SECONDS)
-    print(f"Idle, with {setup.keys:,} keys: {share:.1%} of a core")
-
-
-def tail(setup: Setup, rounds: int) -> None:
-    """Both servers compact their logs by themselves meanwhile: from 64 MiB, as the data doubles."""
-    inserts = ("--workload", "insert", "--keys", 1, "--connections", 16)
-    with started("Redis", setup, "async") as redis:
-        peak = bench(setup, redis, "resp", *inserts, "--operations", setup.keys)["ops_per_second"]
-    large = replace(setup, keys=10 * setup.keys)
-    print(f"Inserting {large.keys:,} keys at {peak / 2:,.0f} a second, half of Redis's peak:")
-    for _ in range(rounds):
-        for name in SERVERS:
-            with started(name, large, "async") as server:
-                figures = bench(large, server, "grpc", *inserts, "--operations", large.keys,
-                                "--rate", round(peak / 2))
-            print(f"  {name}: p50 {figures['p50_us']:,.0f} µs, p99 {figures['p99_us']:,.0f}, "
-                  f"p99.9 {figures['p999_us']:,.0f}, most {figures['max_us']:,.0f}", flush=True)
-
-
-PARTS = {part.__name__: part for part in (growth, shrinking, idling, tail)}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
-    arguments = parse_arguments(parser, seconds=2)
-    for name in arguments.parts:
-        PARTS[name](set_up(arguments), arguments.rounds)
-
-
-if __name__ == "__main__":
-    run(main)
+        time.sleep(IDLE_SECONDS)
+        share = (server.program.cpu_seconds() - before) / IDLE_SECONDS
+    yield Row("Share of a core when idle", "%", {"Roost": [100 * share]}, at_most=1)
