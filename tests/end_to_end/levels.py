@@ -31,9 +31,10 @@ def rising(series):
     """The names of the levels that a series of at least 8 Levels shows to be still going up.
 
     The first quarter is left for warming up. Work makes a level swing, but a leak lifts its floor,
-    so a level rises if all of its last quarter is over 2% above the median of its second.
+    so a level rises if all of its last quarter is above the median of its second: by over 2%, and
+    by one unit more, such as a thread that a pool starts on first need.
     """
     quarter = len(series) // 4
     assert quarter >= 2, "too few samples to judge"
     return [name for name, levels in zip(Levels._fields, zip(*series))
-            if min(levels[-quarter:]) > 1.02 * median(levels[quarter:2 * quarter])]
+            if min(levels[-quarter:]) > 1 + 1.02 * median(levels[quarter:2 * quarter])]

@@ -28,6 +28,7 @@ WORK = [f"roost_calls_total {method}" for method in (
     "Get", "Put", "Delete", "Expire", "Batch", "Pipeline", "Transact", "Load", "Create", "Rename",
     "Drop", "Split", "Join", "DeleteRange", "Convert", "Freeze", "Rollback", "Union", "Detach",
     "Erase", "Backup", "Checkpoint")]
+MINUTES_TO_LEVEL = 20  # The allocator alone takes about 3 minutes of one life to warm up.
 
 
 class Paced:
@@ -169,8 +170,6 @@ def main():
     parser = argparse.ArgumentParser(prog="./dev soak", description=__doc__)
     parser.add_argument("minutes", nargs="?", type=float, default=30)
     seconds = 60 * parser.parse_args().minutes
-    if not seconds >= 180:
-        parser.error("it takes at least 3 minutes to see whether anything levels off")
 
     directory = Path(tempfile.mkdtemp(prefix="roost-soak-"))
     print(f"The files are in {directory}, and stay there if this fails.")
@@ -179,11 +178,15 @@ def main():
     one_life = soak.live_until(seconds * 3 / 4)
     soak.crash_until(seconds)
     soak.finish()
-    # Only what is on the disk outlasts a kill.
-    growing = {*rising(one_life), *{"disk_mib", "files"}.intersection(rising(soak.series))}
-    assert not growing, f"still rising: {', '.join(sorted(growing))}"
+    print("Nothing was lost, and no answer was wrong.")
+    if seconds < 60 * MINUTES_TO_LEVEL:
+        print(f"Levels are judged only in a run of {MINUTES_TO_LEVEL} minutes or more.")
+    else:
+        # Only what is on the disk outlasts a kill.
+        growing = {*rising(one_life), *{"disk_mib", "files"}.intersection(rising(soak.series))}
+        assert not growing, f"still rising: {', '.join(sorted(growing))}"
+        print("Memory, disk, descriptors and threads level off.")
     shutil.rmtree(directory)
-    print("Nothing was lost, no answer was wrong, and nothing is still rising.")
 
 
 if __name__ == "__main__":

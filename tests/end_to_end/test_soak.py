@@ -15,5 +15,5 @@ def test_every_kind_of_work_at_once_loses_nothing_and_answers_rightly(tmp_path):
 
 def test_a_slow_leak_is_rising_but_warming_up_and_swinging_are_not():
     series = [Levels(resident_mib=50 + n % 3 + n / 10, accounted_mib=min(n, 20), disk_mib=n % 7,
-                     files=9, descriptors=40 + n // 30, threads=8) for n in range(100)]
+                     files=9, descriptors=40 + n // 15, threads=8 + n // 70) for n in range(100)]
     assert rising(series) == ["resident_mib", "descriptors"]
