@@ -19,6 +19,7 @@ struct Signature {
   std::string_view kind;
   std::string_view advice;
   std::size_t offset = 0;
+  std::string_view start{};  // Of the file, if text could have `bytes` at that offset by chance.
 };
 
 constexpr std::string_view kSaveAsCsv = "Save the sheet as CSV UTF-8, and import that.";
@@ -28,7 +29,7 @@ constexpr std::array kSignatures = {
     Signature{"\x1F\x8B", "compressed with gzip twice", "Unpack it once, with gunzip."},
     Signature{"\x28\xB5\x2F\xFD", "compressed with zstd", "Unpack it first, with unzstd."},
     Signature{"\xFD\x37zXZ", "compressed with xz", "Unpack it first, with unxz."},
-    Signature{"1AY&SY", "compressed with bzip2", "Unpack it first, with bunzip2.", 4},
+    Signature{"1AY&SY", "compressed with bzip2", "Unpack it first, with bunzip2.", 4, "BZh"},
     Signature{"\0ustar"sv, "a tar archive", "Unpack it first, with tar.", 256},
     Signature{"PK\x03\x04", "a spreadsheet (.xlsx, .ods) or a zip archive", kSaveAsCsv},
     Signature{"\xD0\xCF\x11\xE0", "a spreadsheet (.xls)", kSaveAsCsv},
@@ -96,7 +97,8 @@ bool starts_like_markup(std::string_view text) {
 }  // namespace
 
 void refuse_binary(std::string_view bytes) {
-  for (const auto& [mark, kind, advice, offset] : kSignatures) {
+  for (const auto& [mark, kind, advice, offset, start] : kSignatures) {
+    if (!bytes.starts_with(start)) continue;
     if (offset < bytes.size() && bytes.substr(offset).starts_with(mark)) refuse(kind, advice);
   }
 }

@@ -102,6 +102,11 @@ TEST(Table, WarnsOfWhatMayNotBeMeant) {
   EXPECT_EQ(warnings("a.csv", "k,v\na,\"1\n2\"\n"), "");
 }
 
+TEST(Refusal, SparesTextWithPartOfASignature) {
+  EXPECT_EQ(outcome("a.csv", "k,v\n1AY&SY,1\n"), "<1AY&SY|1>");
+  EXPECT_EQ(outcome("a.csv", "BZh9,v\na,1\n"), "<a|1>");
+}
+
 TEST(Refusal, NamesTheCauseAndTheLine) {
   struct Case {
     std::string_view path;
@@ -114,6 +119,7 @@ TEST(Refusal, NamesTheCauseAndTheLine) {
       {"a.txt", "```\na\n```\n", "0: the file is wrapped in a Markdown code fence"},
       {"a.xlsx", "PK\x03\x04", "0: the file is a spreadsheet"},
       {"a.xls", "\xD0\xCF\x11\xE0", "0: the file is a spreadsheet"},
+      {"a.bz2", "BZh91AY&SY", "0: the file is compressed with bzip2"},
       {"a.xls", "<HTML><table>", "0: the file is XML or HTML"},
       {"a.csv", "[\n {\"key\": 1}]\n", "0: the file is JSON"},
       {"a.csv", "Title\n\nk,v\n", "3: the row has 2 fields, but line 1 has 1"},
