@@ -2,6 +2,7 @@
 
 #include <nghttp2/nghttp2.h>
 
+#include <algorithm>
 #include <array>
 #include <boost/container/static_vector.hpp>
 #include <new>
@@ -10,7 +11,7 @@ namespace roost::server::http2 {
 namespace {
 
 constexpr std::size_t kMostUnsentOfSession = 64 * storage::kMiB;
-constexpr std::size_t kMostLargeMessages = 8;
+constexpr std::ptrdiff_t kMostLargeMessages = 8;
 constexpr std::size_t kMostQueuedFrames = 4096;
 constexpr std::size_t kEnoughToSend = 128 * storage::kKiB;
 constexpr std::size_t kFrameHeadBytes = 9;
@@ -189,8 +190,10 @@ bool Session::wants_input() const {
 
 void Session::receive(std::string_view bytes) {
   if (bytes.empty() || is_broken_) return;
+  const bool could_send = can_send();
   require(nghttp2_session_mem_recv(session_, reinterpret_cast<const std::uint8_t*>(bytes.data()),
                                    bytes.size()));
+  if (could_send && !can_send()) offer_room();
 }
 
 // A cancelled call no longer counts for HTTP/2, but stays until its work is back.
@@ -258,14 +261,17 @@ void Session::offer_room() {
   if (std::exchange(wants_room_, false)) wake_all();
 }
 
-bool Session::begin_large_message() {
-  if (large_messages_ == kMostLargeMessages) return false;
-  ++large_messages_;
-  return true;
+bool Session::may_receive_large_message(Stream& stream) {
+  const auto place = std::ranges::find(large_messages_, &stream) - large_messages_.begin();
+  if (place == std::ssize(large_messages_)) large_messages_.push_back(&stream);
+  return place < kMostLargeMessages;
 }
 
-void Session::end_large_message() {
-  if (large_messages_-- == kMostLargeMessages) wake_all();
+void Session::end_large_message(const Stream& stream) {
+  if (std::erase(large_messages_, &stream) == 0) return;
+  if (std::ssize(large_messages_) >= kMostLargeMessages) {
+    large_messages_[kMostLargeMessages - 1]->wake();
+  }
 }
 
 void Session::acknowledge(const Stream& stream, std::size_t bytes) {

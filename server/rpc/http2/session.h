@@ -3,6 +3,7 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "server/rpc/http2/budget.h"
 #include "server/rpc/http2/stream.h"
@@ -58,9 +59,10 @@ class Session {
   // For streams.
   bool has_room(const Stream& stream);
   // Only a few streams at once may have their windows reopened for a large message. So the first
-  // are whole, and served, before the rest take up memory.
-  bool begin_large_message();
-  void end_large_message();
+  // are whole, and served, before the rest take up memory. This puts `stream` in line for that,
+  // and says whether its turn has come. It is woken when it does.
+  bool may_receive_large_message(Stream& stream);
+  void end_large_message(const Stream& stream);
   void acknowledge(const Stream& stream, std::size_t bytes);
   void respond(Stream& stream);
 
@@ -77,7 +79,7 @@ class Session {
   const ResponderMaker make_responder_;
   Budget::Share received_;
   std::size_t unsent_ = 0;
-  std::size_t large_messages_ = 0;
+  std::vector<Stream*> large_messages_;  // In the order in which they began.
   Streams awake_;
   boost::unordered_flat_map<std::int32_t, std::unique_ptr<Stream>> streams_;
   nghttp2_session* session_ = nullptr;

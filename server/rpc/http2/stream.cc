@@ -77,14 +77,16 @@ Stream::Input Stream::await_rest(std::size_t size) {
     return unread().empty() ? Input::kEnd
                             : refuse(GRPC_STATUS_INTERNAL, "the last request is cut short");
   }
-  const bool is_large = size > Session::kWindowBytes / 2;
-  if (is_large && !awaits_large_message_) awaits_large_message_ = session_.begin_large_message();
-  if (!is_large || awaits_large_message_) reopen_window(0);
+  if (size > Session::kWindowBytes / 2) {
+    if (!session_.may_receive_large_message(*this)) return Input::kNothingYet;
+    incoming_.prepare(kPrefixBytes + size - unread().size());  // Growing by steps would copy it.
+  }
+  reopen_window(0);
   return Input::kNothingYet;
 }
 
 void Stream::take_message(std::size_t size) {
-  if (std::exchange(awaits_large_message_, false)) session_.end_large_message();
+  session_.end_large_message(*this);
   if (size == incoming_.size()) {
     std::swap(incoming_, taken_);
   } else {
@@ -108,7 +110,7 @@ Stream::Input Stream::refuse(grpc_status_code code, std::string message) {
 }
 
 void Stream::ignore_input() {
-  if (std::exchange(awaits_large_message_, false)) session_.end_large_message();
+  session_.end_large_message(*this);
   session_.received_.give_back(unread().size());
   incoming_ = {};
   read_ = 0;

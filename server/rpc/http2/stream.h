@@ -92,7 +92,6 @@ class Stream : public StreamHook {
 
   bool has_input_ended_ = false;
   bool ignores_input_ = false;
-  bool awaits_large_message_ = false;
   bool has_responded_ = false;  // The response's headers are submitted.
   bool wants_room_ = false;
   bool is_closed_ = false;

@@ -140,6 +140,15 @@ TEST_F(SessionTest, StreamsThatAreNotReadDoNotStopTheOthers) {
   EXPECT_EQ(heard[41].data, prefixed("small"));
 }
 
+TEST_F(SessionTest, ACallGoesOnWhenTheOnlyStreamThatWasBeingReadIsCancelled) {
+  for (std::size_t id = 1; id < 41; id += 2) call(id, prefixed("large"), 0);
+  session.receive(frame(kWindow, 0, 1, big_endian(kMiB)) + start_call(41) +
+                  frame(kData, kEndStream, 41, prefixed("small")));
+  session.run();
+  say(cancel(1));
+  EXPECT_EQ(heard[41].data, prefixed("small"));
+}
+
 TEST_F(SessionTest, CallsWaitForASocketThatIsNotReadAndGoOnWhenOthersAreCancelled) {
   std::size_t answered = 0;
   struct Counted final : Responder {
@@ -179,6 +188,22 @@ TEST_F(SessionTest, LargeMessagesTakeTurns) {
 
   say(cancel(1));
   EXPECT_GT(heard[17].window_added, 0);
+}
+
+TEST_F(SessionTest, TurnsGoToLargeMessagesInTheOrderInWhichTheyBegan) {
+  const auto finish_and_begin_again = [&](std::size_t id) {
+    say(frame(kData, 0, id, "xxxxx"));
+    say(frame(kData, 0, id, big_endian(kWindowBytes, 5)));
+  };
+  for (std::size_t id = 1; id <= 27; id += 2) begin_message(id, kWindowBytes);
+  say(cancel(19));  // It leaves the line without a turn, and so frees none.
+
+  // A stream that has had its turn goes to the end of the line.
+  for (std::size_t done = 1; const std::size_t next : {17U, 21U, 23U, 25U, 27U}) {
+    EXPECT_EQ(heard[next].window_added, 0) << next;
+    finish_and_begin_again(std::exchange(done, done + 2));
+    EXPECT_GT(heard[next].window_added, 0) << next;
+  }
 }
 
 TEST_F(SessionTest, TheBudgetRefusesLargeRequestsOnlyAndIsGivenBack) {
