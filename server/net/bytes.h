@@ -28,14 +28,12 @@ class Bytes {
   void end_at(const char* end) { size_ = static_cast<std::size_t>(end - data_.get()); }
   void resize(std::size_t size) { size_ = size; }
 
-  void append(std::string_view bytes) {
-    end_at(std::ranges::copy(bytes, prepare(bytes.size())).out);
-  }
+  void append(std::string_view bytes) { end_at(put(bytes, prepare(bytes.size()))); }
 
   // Also gives back the memory of an unusually large buffer that it leaves empty.
   void drop_front(std::size_t size) {
     if (size == 0) return;
-    end_at(std::ranges::copy(view().substr(size), data_.get()).out);
+    end_at(put(view().substr(size), data_.get()));
     if (size_ == 0 && capacity_ > kMostKept) *this = {};
   }
 
@@ -44,9 +42,14 @@ class Bytes {
 
   using Array = char[];  // NOLINT(modernize-avoid-c-arrays): a vector would zero it.
 
+  // Not std::ranges::copy, which GCC 12 compiles to a loop over single bytes.
+  static char* put(std::string_view from, char* to) {
+    return std::copy(from.data(), from.data() + from.size(), to);
+  }
+
   void grow(std::size_t capacity) {
     auto larger = std::make_unique_for_overwrite<Array>(capacity);
-    std::ranges::copy(view(), larger.get());
+    put(view(), larger.get());
     data_ = std::move(larger);
     capacity_ = capacity;
   }
