@@ -34,7 +34,7 @@ storage::Status Multi::queue(const Command& command, Words words) {
   char* at = request.bytes.data();
   for (const std::string_view word : words) {
     request.words.emplace_back(at, word.size());
-    at = std::ranges::copy(word, at).out;
+    at = std::copy_n(word.data(), word.size(), at);
   }
   requests_.push_back(std::move(request));
   return {};

@@ -27,7 +27,7 @@ class Writer {
 
   void bulk(std::string_view bytes) const {
     char* at = put_header(out_->prepare(kMostHeaderBytes + bytes.size() + 2), '$', bytes.size());
-    out_->end_at(put_line_end(std::ranges::copy(bytes, at).out));
+    out_->end_at(put_line_end(std::copy_n(bytes.data(), bytes.size(), at)));
   }
   // For people to read.
   void text(std::string_view lines) const;

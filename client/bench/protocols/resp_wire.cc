@@ -76,7 +76,9 @@ class RespWire final : public Wire {
         static_cast<std::size_t>(puts) * (value_head_.size() + settings_.value_size);
     output().resize(output().size() + size);
     char* out = &output()[output().size() - size];
-    const auto write = [&](std::string_view piece) { out = std::ranges::copy(piece, out).out; };
+    const auto write = [&](std::string_view piece) {
+      out = std::copy_n(piece.data(), piece.size(), out);
+    };
     for (const Step& step : steps()) {
       if (step.kind == Step::Kind::kPut) {
         write(kSetHead);
