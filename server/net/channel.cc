@@ -6,6 +6,7 @@
 
 #include <boost/asio/generic/stream_protocol.hpp>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/ssl/error.hpp>
 #include <boost/asio/ssl/stream.hpp>
 #include <boost/asio/steady_timer.hpp>
@@ -147,11 +148,15 @@ void Channel::on_deadline(const IoOutcome& /*error*/, std::size_t /*bytes*/) {
 
 void Channel::read() {
   if (is_reading_ || has_input_ended_ || phase_ == Phase::kClosed) return;
-  const std::span<char> room = inbox_.room();
-  const boost::asio::mutable_buffer buffer(room.data(), room.size());
+  // Asio tries a read before it waits. Just after a reply that finds nothing, but once the other
+  // connections have had their turn it finds the next request.
+  auto begin = [this, room = inbox_.room(), done = then(&Channel::on_read)]() mutable {
+    const boost::asio::mutable_buffer buffer(room.data(), room.size());
+    io_->tls ? io_->tls->async_read_some(buffer, std::move(done))
+             : io_->socket.async_read_some(buffer, std::move(done));
+  };
+  boost::asio::post(loop_.io(), std::move(begin));
   is_reading_ = true;
-  io_->tls ? io_->tls->async_read_some(buffer, then(&Channel::on_read))
-           : io_->socket.async_read_some(buffer, then(&Channel::on_read));
 }
 
 bool Channel::send(Bytes& bytes) {
