@@ -73,7 +73,8 @@ class Loop {
   Meter& meter_;
   const Background background_;
   std::unordered_set<Peer*> peers_;
-  boost::asio::io_context io_{1};
+  // Other threads only post to it, so its sockets and timers need no locks.
+  boost::asio::io_context io_{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   boost::asio::executor_work_guard<boost::asio::io_context::executor_type> until_drained_;
   std::vector<Waiter> waiters_;
   std::vector<Waiter> waking_;

@@ -30,7 +30,10 @@ std::optional<std::chrono::nanoseconds> read_timeout(std::string_view text) {
 }
 
 bool names_grpc(std::string_view content_type) {
-  return content_type.substr(0, content_type.find_first_of("+;")) == "application/grpc";
+  constexpr std::string_view kType = "application/grpc";
+  if (!content_type.starts_with(kType)) return false;
+  content_type.remove_prefix(kType.size());
+  return content_type.empty() || content_type.front() == '+' || content_type.front() == ';';
 }
 
 }  // namespace

@@ -20,14 +20,14 @@ std::string_view as_text(const std::uint8_t* bytes, std::size_t size) {
   return {reinterpret_cast<const char*>(bytes), size};
 }
 
-// Headers for nghttp2, which copies them when they are submitted.
+// Headers for nghttp2, which copies the values when they are submitted. Names must be literals.
 class Fields : public boost::container::static_vector<nghttp2_nv, 6> {
  public:
   void add(std::string_view name, std::string_view value) {
     const auto bytes = [](std::string_view text) {
       return reinterpret_cast<std::uint8_t*>(const_cast<char*>(text.begin()));
     };
-    push_back({bytes(name), bytes(value), name.size(), value.size(), NGHTTP2_NV_FLAG_NONE});
+    push_back({bytes(name), bytes(value), name.size(), value.size(), NGHTTP2_NV_FLAG_NO_COPY_NAME});
   }
 
   void add_start_of_response() {
@@ -156,6 +156,8 @@ struct Session::Callbacks {
       nghttp2_session_callbacks_set_send_data_callback(all, callback<write_data>(write_data));
       nghttp2_option_set_no_auto_window_update(options, 1);
       nghttp2_option_set_no_closed_streams(options, 1);
+      // Heading checks the few headers that matter, and no other is kept or passed on.
+      nghttp2_option_set_no_http_messaging(options, 1);
       // By default it drops a client that cancels 33 calls a second, as deadlines can make one do.
       // open() bounds what cancelled calls cost.
       nghttp2_option_set_stream_reset_rate_limit(options, 1'000'000, 100'000);
