@@ -6,7 +6,7 @@
 namespace roost::server {
 namespace {
 
-v1::Durability to_wire(storage::Durability durability) {
+v1::Durability durability_of(storage::Durability durability) {
   switch (durability) {
     case storage::Durability::kSync:
       return v1::DURABILITY_SYNC;
@@ -23,7 +23,7 @@ Status info(Call& call, const v1::InfoRequest& /*request*/, v1::InfoResponse& re
   response.set_version(ROOST_VERSION);
   response.set_uptime_ms(static_cast<std::uint64_t>(uptime / std::chrono::milliseconds(1)));
   response.set_threads(call.host.threads);
-  response.set_durability(to_wire(call.database.durability()));
+  response.set_durability(durability_of(call.database.durability()));
   const storage::Memory& memory = call.database.memory();
   if (memory.limit() != storage::Memory::kUnlimited) response.set_max_memory_bytes(memory.limit());
   const storage::DiskUse disk = call.database.disk_use();
