@@ -27,7 +27,7 @@ def run(setup: Setup, program: str, *benchmarks: str, both_cores: bool = False) 
     cores = f"{setup.server_core},{setup.load_core}" if both_cores else str(setup.server_core)
     with pinned(cores, setup.programs.parent / "tests/bin" / program,
                 f"--benchmark_filter=^({'|'.join(benchmarks)})(/|$)",
-                f"--benchmark_repetitions={setup.rounds * (3 if both_cores else 1)}",
+                f"--benchmark_repetitions={setup.rounds}",
                 "--benchmark_enable_random_interleaving", "--benchmark_out=out.json") as process:
         process.output(20 * setup.rounds)
         report = json.loads(process.log.with_name("out.json").read_text())
@@ -54,7 +54,7 @@ def hashing(setup: Setup) -> Iterator[Row]:
     runs = run(setup, "storage_benchmark", theirs, ours)
     yield Row("`cuckoo`: batched lookups among 5,000,000 keys", "/s",
               {FLAT_MAP: runs.of(theirs), "Roost": runs.of(ours)}, at_least=3)
-    runs = run(setup, "storage_benchmark", "read_write_1M", both_cores=True)
+    runs = run(setup.for_close_race(), "storage_benchmark", "read_write_1M", both_cores=True)
     one, two = (runs.of(f"read_write_1M/cuckoo/real_time/threads:{count}") for count in (1, 2))
     yield Row("`cuckoo`: two threads, half reads and half writes", "/s",
               {"one thread": one, "Roost": two}, at_least=1.6)
@@ -94,7 +94,7 @@ def forest(setup: Setup) -> Iterator[Row]:
     """In process: random unions on a forest's core arrays"""
     boosts = [f"boost_disjoint_sets<boost::find_with_{find}>"
               for find in ("path_halving", "full_path_compression")]
-    runs = run(setup, "forest_benchmark", "core_arrays", *boosts)
+    runs = run(setup.for_close_race(), "forest_benchmark", "core_arrays", *boosts)
     if any(runs.of(each, "merges") != runs.of("core_arrays", "merges") for each in boosts):
         raise Failure("Roost and Boost disagree on the number of merges")
     yield Row("Random unions among 10,000,000 elements, in process", "/s",

@@ -56,15 +56,15 @@ def batches(setup: Setup) -> Iterator[Row]:
         Load("gRPC GET, depth 16", "get", 1, 1.5, depth=16),
         Load("PUT, `async` against `everysec`", "put", 2.5, 5, durability="async"),
         Load("PUT, `sync` against `always`", "put", 2, 5, durability="sync"),
-        Load("Redis port GET, depth 256", "get", 2, 4, protocol="resp"),
+        Load("RESP GET, depth 256", "get", 2, 4, protocol="resp"),
     ):
         yield compare(setup, load)
 
 
 def unary(setup: Setup) -> Iterator[Row]:
     """GET, one call at a time"""
-    yield compare(setup, Load("Unary GET, 50 connections", "get", 0.8, 1.2, depth=1,
-                              connections=(50,)))
+    yield compare(setup.for_close_race(), Load("Unary GET, 50 connections", "get", 0.8, 1.2,
+                                               depth=1, connections=(50,)))
 
 
 def shapes(setup: Setup) -> Iterator[Row]:
@@ -90,5 +90,5 @@ def durable_reads(setup: Setup) -> Iterator[Row]:
         with roost(setup, durability.strip("`")) as server:
             return bench_rate(setup, server, "--workload", "get")
 
-    yield Row("GET under `sync`, depth 256", "/s", in_turn(setup.rounds, ("`none`", "`sync`"), get),
-              at_least=0.9)
+    rates = in_turn(setup.for_close_race().rounds, ("`none`", "`sync`"), get)
+    yield Row("GET under `sync`, depth 256", "/s", rates, at_least=0.9)

@@ -40,7 +40,7 @@ def plot_peers(page: Any, rows: Sequence[Row]) -> None:
         axes.barh(place, ratio - 1, left=1, height=0.6, color=AHEAD if ratio >= 1 else BEHIND)
         axes.plot([min(ratios), max(ratios)], [place, place], color=INK, linewidth=1)
         axes.text(1.05 * max(1, *ratios), place, number(ratio), va="center")
-    titles = [f"{next(iter(row.samples))}: {row.measure}".replace("`", "") for row in rows]
+    titles = [f"{row.measure} ({next(iter(row.samples))})".replace("`", "") for row in rows]
     axes.set_yticks(range(len(rows)), titles)
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")

@@ -5,7 +5,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,10 @@ class Setup:
     rounds: int
     # They make Redis a tenth faster, but cost it memory, and latency while a fork runs.
     redis_has_huge_pages: bool = True
+
+    def for_close_race(self) -> "Setup":
+        """More rounds, for a brief measurement whose noise is as large as its margin."""
+        return replace(self, rounds=2 * self.rounds + 1)
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,6 @@ def fill_in(page: str, results: Results) -> str:
     """Replaces the table under each `<!-- parts: NAME... -->` with the rows of those parts."""
     def replacement(match: "re.Match[str]") -> str:
         rows = [row for part in match[2].split() for row in results.get(part, [])]
-        return f"{match[1]}{table(rows)}\n" if rows else match[0]
+        return f"{match[1]}\n{table(rows)}\n" if rows else match[0]
 
-    return re.sub(r"(<!-- parts: (.*) -->\n)(?:\|.*\n)*", replacement, page)
+    return re.sub(r"(<!-- parts: (.*) -->\n)(?:\n(?:\|.*\n)+)?", replacement, page)
