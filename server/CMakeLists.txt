@@ -15,7 +15,8 @@ target_link_libraries(roost_standard_messages PUBLIC protobuf::libprotobuf)
 set_target_properties(roost_standard_messages PROPERTIES UNITY_BUILD OFF)
 
 # gRPC's wire protocol. It needs no socket and no database, so that it is cheap to test and to fuzz.
-add_library(roost_http2 STATIC rpc/http2/heading.cc rpc/http2/session.cc rpc/http2/stream.cc)
+add_library(roost_http2 STATIC
+  rpc/http2/heading.cc rpc/http2/reset_filter.cc rpc/http2/session.cc rpc/http2/stream.cc)
 target_link_libraries(roost_http2 PUBLIC Boost::headers PRIVATE roost_settings fmt::fmt PkgConfig::nghttp2)
 
 add_library(roost_server STATIC

@@ -15,7 +15,7 @@ namespace roost::server {
 // One accepted socket, from its TLS handshake to its orderly close. A front end derives from it.
 //
 // An event only notes what has happened, and advance() then does whatever has become possible.
-// Everything runs on the loop's thread. A std::bad_alloc costs the connection, and nothing else.
+// Everything runs on the loop's thread. A std::bad_alloc there costs only the connection.
 class Channel : public Peer, public std::enable_shared_from_this<Channel> {
  public:
   ~Channel() override;

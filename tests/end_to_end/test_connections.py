@@ -16,7 +16,7 @@ from authority import Authority
 from http2 import (ACK, DATA, END_STREAM, HEADERS, PREFACE, RESET, SETTINGS, WINDOW_UPDATE, connect,
                    frame, prefix, read_frame, start_put)
 from programs import BIN, PATIENCE, Server, environment, wait_until
-from stock_client import Client, admin, dictionary
+from stock_client import Client, admin, dictionary, health
 from terminal import Roost
 
 MIB = 1 << 20
@@ -170,6 +170,17 @@ def test_more_calls_than_one_connection_takes_wait_their_turn(client):
     request = dictionary.IncrementRequest(dictionary="d", key=b"n")
     calls = [client.dictionary.Increment.future(request, PATIENCE) for _ in range(1000)]
     assert sorted(call.result().number for call in calls) == list(range(1, 1001))
+
+
+def test_calls_that_time_out_before_they_are_sent_do_not_cost_the_connection(client):
+    client.create("d")
+    watch = client.health.Watch(health.HealthCheckRequest(), PATIENCE)
+    next(watch)
+    request = dictionary.PutRequest(dictionary="d", key=b"key", value=bytes(100_000))
+    calls = [client.dictionary.Put.future(request, number % 20 / 10_000) for number in range(3000)]
+    assert {call.code().name for call in calls} - {"OK"} == {"DEADLINE_EXCEEDED"}
+    assert watch.is_active()
+    watch.cancel()
 
 
 @pytest.mark.parametrize("timeout, is_run", [("0n", False), ("1H", True)])

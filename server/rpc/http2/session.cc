@@ -191,10 +191,13 @@ bool Session::wants_input() const {
 }
 
 void Session::receive(std::string_view bytes) {
-  if (bytes.empty() || is_broken_) return;
   const bool could_send = can_send();
-  require(nghttp2_session_mem_recv(session_, reinterpret_cast<const std::uint8_t*>(bytes.data()),
-                                   bytes.size()));
+  while (!bytes.empty() && !is_broken_) {
+    const std::string_view piece = reset_filter_.next(bytes);
+    if (piece.empty()) continue;
+    require(nghttp2_session_mem_recv(session_, reinterpret_cast<const std::uint8_t*>(piece.data()),
+                                     piece.size()));
+  }
   if (could_send && !can_send()) offer_room();
 }
 

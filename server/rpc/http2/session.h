@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "server/rpc/http2/budget.h"
+#include "server/rpc/http2/reset_filter.h"
 #include "server/rpc/http2/stream.h"
 
 struct nghttp2_session;
@@ -82,6 +83,7 @@ class Session {
   std::vector<Stream*> large_messages_;  // In the order in which they began.
   Streams awake_;
   boost::unordered_flat_map<std::int32_t, std::unique_ptr<Stream>> streams_;
+  ResetFilter reset_filter_;
   nghttp2_session* session_ = nullptr;
   Bytes* output_ = nullptr;  // During send().
   bool is_greeted_ = false;

@@ -227,6 +227,18 @@ TEST_F(SessionTest, ManyCancellationsDoNotCostTheConnection) {
   EXPECT_EQ(heard[6001].data, prefixed("still here"));
 }
 
+TEST_F(SessionTest, CancellingACallThatNeverBeganHarmsNoOther) {
+  for (std::size_t step = 1, id = 1; step < 300; ++step, id += 10) {
+    const std::string lookalike = prefixed(cancel(id + 100));
+    const std::string bytes = start_call(id) + cancel(id + 2) + cancel(id + 4) +
+                              start_call(id + 6) + cancel(id + 6) +
+                              frame(kData, kEndStream, id, lookalike) + cancel(id + 8);
+    for (std::size_t at = 0; at < bytes.size(); at += step) say(bytes.substr(at, step));
+    ASSERT_EQ(heard[id].data, lookalike) << step;
+    ASSERT_FALSE(session.has_calls()) << step;
+  }
+}
+
 TEST_F(SessionTest, CancelledCallsThatStillWorkAreBounded) {
   struct Endless final : Responder {
     std::optional<Ending> advance() override { return std::nullopt; }
