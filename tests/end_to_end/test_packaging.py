@@ -72,10 +72,14 @@ def test_the_package_has_its_files_and_names_its_libraries(tmp_path):
         "/lib/systemd/system/roostd.service", "/usr/share/roost/proto/roost/v1/dictionary.proto",
         "/usr/share/bash-completion/completions/roost", "/usr/share/zsh/vendor-completions/_roost",
         "/usr/share/fish/vendor_completions.d/roost.fish"}
+    assert paths >= {
+        f"/usr/share/doc/roost/{file.relative_to(ROOT)}" for file in (ROOT / "docs").rglob("*.*")}
     assert "/var/" not in paths, "dpkg must own nothing of the data directory"
     assert output_of("dpkg-deb", "--info", package, "conffiles") == "/etc/roost/roostd.toml\n"
     depends = output_of("dpkg-deb", "--field", package, "Depends")
     assert "libgrpc++" in depends and "libmimalloc" in depends and "-dev" not in depends
+    # Its limit on CONTINUATION frames adds no symbol, so dpkg-shlibdeps cannot see the need.
+    assert "libnghttp2-14 (>= 1.52.0-1+deb12u2)" in depends
 
 
 @pytest.mark.parametrize("security", ["none", "tokens", "mutual TLS"])
